@@ -25,7 +25,6 @@ sphinx:
     - sphinx.ext.napoleon
     - sphinx.ext.viewcode
     - sphinx-mathjax-offline
-    - sphinx_reredirects
   local_extensions:
     _tools: book
   config:
@@ -53,12 +52,3 @@ sphinx:
     nb_merge_streams: true
     nb_render_markdown_format: myst
     numfig: false  # figures and tables carry the paper's numbers
-    redirect_html_template_file: book/_tools/redirect.html
-    redirects:  # of pages that are now parts of others
-      book/command-line: manual.html#the-command-line
-      book/findings: manual.html#findings
-      book/heartbeats: your-own-data.html#an-hour-of-heartbeats
-      book/reading: manual.html#reading-files
-      book/studies: manual.html#studies-of-many-series
-      book/table-1-again: when-the-test-lies.html#table-1-tested-again
-      book/which-statistic: which-settings.html#other-statistics

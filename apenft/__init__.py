@@ -3,8 +3,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from . import _old_pickles
-
 if TYPE_CHECKING:
     from . import datasets, filters, ising, models
     from .calibration import calibrated_test
@@ -64,9 +62,6 @@ _HOMES = {
     "sampen": "entropy",
     "surrogate_test": "significance",
 }
-
-
-_old_pickles.register_moved_modules()
 
 
 def __getattr__(name: str) -> Any:

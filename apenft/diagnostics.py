@@ -58,9 +58,6 @@ def diagnose(x: ArrayLike) -> list[Finding]:
     return screen(checks.as_testable(x))
 
 
-_diagnose = diagnose  # Pickles of version 0.1.0 name this, though they never call it.
-
-
 def screen(
     x: Floats,
     of_statistic: Sequence[Check] = (),

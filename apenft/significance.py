@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _old_pickles
 from ._core import checks, parallel
 from ._core.checks import Floats, Seed
 from ._core.findings import Finding, finding
@@ -328,14 +327,6 @@ class SurrogateResult:
             *(("Warning", warning) for warning in self.warnings),
         ]
         return rows
-
-    def __getstate__(self) -> dict[str, Any]:
-        # Store what the checks found, so that a pickle names none of their functions.
-        known = tuple(found for found in self.findings if found.code != "no-spread")
-        return self.__dict__ | {"_known": known, "_screen": list}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(_old_pickles.current_state(state))
 
 
 def result_of(

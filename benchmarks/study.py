@@ -24,7 +24,6 @@ RESULTS = {
     "calibrated": ROOT / "benchmarks/calibrated.json",
     "ablations": ROOT / "benchmarks/ablations.json",
 }
-POWER = ROOT / "apenft/examination/power.json"
 # So smooth a series has an ill-conditioned fit, whose third digit depends on the processor.
 ILL_CONDITIONED = "low-pass, sixth order"
 
@@ -63,18 +62,6 @@ def run(plan: Sequence[Cell], path: Path, workers: int | None = None) -> list[di
     return [rows[cell] for cell in plan]
 
 
-def power_by_length(rows: Iterable[dict]) -> list[dict]:
-    """What `examine` quotes when it finds no evidence."""
-    shares: dict[int, list[float]] = {}
-    for row in rows:
-        if (row["test"], row["group"]) == ("examine", "textbook"):
-            shares.setdefault(row["n"], []).append(row["rejected"] / row["series"])
-    return [
-        {"n": n, "mean": round(float(np.mean(found)), 4), "least": min(found)}
-        for n, found in shares.items()
-    ]
-
-
 def _timed_count(cell: Cell) -> dict:
     start = time.process_time()
     return count(cell) | {"seconds": round(time.process_time() - start, 1)}
@@ -92,9 +79,7 @@ def main() -> None:
     parser.add_argument("study", choices=RESULTS)
     parser.add_argument("--workers", type=int, help="processes (default: one per core)")
     options = parser.parse_args()
-    rows = run(list(cells(options.study)), RESULTS[options.study], options.workers)
-    if options.study == "examine":
-        _save(POWER, power_by_length(rows))
+    run(list(cells(options.study)), RESULTS[options.study], options.workers)
 
 
 if __name__ == "__main__":

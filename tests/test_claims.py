@@ -50,13 +50,6 @@ def test_a_claim_says_where_the_paper_makes_it_and_infers_from_it(key):
     entry = claims.PAPER[key]
     assert entry["section"] in SECTIONS
     assert ("infers" in entry) == (entry.get("infers_in") in SECTIONS)
-    if "restates" in entry:
-        assert "restates" not in claims.PAPER[entry["restates"]]
-
-
-def test_a_claim_that_is_not_counted_can_still_be_judged():
-    assert claims.judge("henon-percent", RERUNS / 3, True)["verdict"] == "reproduced"
-    assert claims.check("ising-hot", False, "")["verdict"] == "differs"
 
 
 def test_a_check_follows_its_outcome():

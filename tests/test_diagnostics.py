@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 from files import RR, saved, table
-from released.ff7631c import KICKS, NOISE, SPOILED, T
+from samples import KICKS, NOISE, SPOILED, T
 from scipy.io import savemat, wavfile
 
 from apenft import (
@@ -72,7 +72,6 @@ CASES = {
     "untreated": lambda: of_examine(HENON * np.where(T < 500, 1, 3), pieces=False),
     "seams-in-view": lambda: of_ft(np.sin(T / 3) + NOISE / 20, method="cycle-shuffle"),
     "too-many-gaps": lambda: examine(np.where(NOISE > 0, np.nan, NOISE)).findings,
-    "like-prices": lambda: of_examine(np.exp(np.cumsum(KICKS) / 100)),
     "exact-repeat": lambda: examine(SPOILED["period two"]).findings,
 }
 

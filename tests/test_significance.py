@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 from bs4 import BeautifulSoup
 from dask.distributed import Client, LocalCluster
-from released.ff7631c import asymmetry
 from scipy.stats import binom, monte_carlo_test
 
 from apenft import (
@@ -27,6 +26,10 @@ from apenft.experiments import linear_noise
 from apenft.statistics import Statistic
 
 both_tests = pytest.mark.parametrize("test", [surrogate_test, calibrated_test])
+
+
+def asymmetry(x):
+    return np.mean(np.diff(x) ** 3)
 
 
 def test_the_result_is_what_its_definition_says(henon):
@@ -78,9 +81,6 @@ def test_a_statistic_that_surrogates_keep_has_no_spread(henon, statistic):
 
 
 def test_a_tiny_statistic_is_not_taken_for_rounding(henon):
-    def asymmetry(x):
-        return np.mean(np.diff(x) ** 3)
-
     large, small = (surrogate_test(henon * k, statistic=asymmetry, rng=0) for k in (1, 1e-9))
     assert small.significance == pytest.approx(large.significance)
 
@@ -231,7 +231,6 @@ def test_a_statistic_brings_its_own_name_settings_and_checks(test, henon):
     assert result.statistic_name.startswith("largest")
     assert result.settings["k"] == 1
     assert doubt in result.findings
-    assert pickle.loads(pickle.dumps(result)).findings == result.findings
     with pytest.raises(ValueError, match="one number for each"):
         test(henon, statistic=Statistic("whole batch", np.max))
 
@@ -322,9 +321,3 @@ def test_only_an_entropy_is_called_less_regular(henon):
     result = calibrated_test(henon, statistic=lambda x: -apen(x), n_resamples=39, rng=0)
     assert result.direction == "higher"
     assert result.to_dict()["verdict"].startswith("Evidence of nonlinearity")
-
-
-def test_a_pickle_names_only_public_classes(henon):
-    stored = pickle.dumps(surrogate_test(np.exp(henon), n_surrogates=3, rng=0), protocol=0)
-    modules = {line.rpartition(b"apenft")[2] for line in stored.split() if b"apenft" in line}
-    assert modules == {b".significance", b".diagnostics"}

@@ -43,10 +43,6 @@ def test_every_step_of_examine_buys_two_points():
         assert (gain if is_power else -gain) >= 0.02, row["test"]
 
 
-def test_the_package_quotes_the_study():
-    assert json.loads(study.POWER.read_text("utf-8")) == study.power_by_length(ROWS["examine"])
-
-
 @pytest.mark.parametrize("name", ROWS)
 def test_the_first_series_of_stored_cells_give_the_same_numbers(name):
     pytest.importorskip("statsmodels")

@@ -37,8 +37,6 @@ class Finding:
         return KINDS.get(self.code, {}).get("level") == "note"
 
 
-Finding.__module__ = "apenft.diagnostics"  # its public home, which pickles should name
-
 Check = Callable[[Floats], Finding | None]
 
 

@@ -4,5 +4,3 @@ from ._examine import examine
 from ._result import Examination, NullEvidence, StatisticEvidence, Treatment
 
 __all__ = ["Examination", "NullEvidence", "StatisticEvidence", "Treatment", "examine"]
-for _name in __all__:
-    globals()[_name].__module__ = __name__  # its public home, which pickles should name

@@ -4,11 +4,9 @@
 intersection-union test keeps its level with no correction.
 """
 
-import json
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from functools import partial
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
@@ -22,7 +20,7 @@ from .._core.printing import progress_bar
 from .._core.ranks import in_order_of
 from . import _kinds, _test
 from ._nulls import DESCRIPTIONS, NULLS
-from ._prepare import Prepared, checked, prepare, suspects_of, with_masked
+from ._prepare import SHORTEST, Prepared, checked, prepare, suspects_of, with_masked
 from ._result import Examination, NullEvidence, StatisticEvidence, counted, stated_pvalue
 from ._sampling import Places
 from ._test import LEVEL, STATISTICS, Outcome
@@ -147,7 +145,7 @@ def examine(
         fields = _evidence(series, outcomes, settings.n_resamples)
         fields |= _verdict(series, outcomes, fields["by_statistic"], hangs_on)
         fields |= _tested_and_surrogate(len(given), series, outcomes, generator)
-    fields["findings"] += _prices(given) + _notes(given, series)
+    fields["findings"] += _notes(given, series)
     return Examination(
         **fields,
         delay=series.delay,
@@ -320,38 +318,21 @@ def _tested_and_surrogate(
 
 
 def _reach(series: Prepared, outcome: Outcome) -> str:
-    """What could have been seen: in this series, and in the study's series of such a length."""
+    """How strong a curved rule must have been, to be seen in this series."""
     sizes = [len(series.times(piece)) for piece in series.pieces]
     roots = np.average(outcome.tables[:, :, _test.PREDICTION], axis=0, weights=sizes)
     short_by = 3 - outcome.distances[0, _test.PREDICTION]  # standard deviations
     needed = min(1, (roots[0] + short_by * roots[1:].std(ddof=1)) ** 3)
     text = (
         f"A curved rule cut the squared error of a linear prediction by {roots[0] ** 3:.1%}. It "
-        f"would have stood out at about {needed:.1%}. "
+        f"would have stood out at about {needed:.1%}."
     )
     points = sum(sizes) // series.delay
     if series.delay > 1:
-        text += f"At its own time scale the series has {points:,} points. "
-    power = json.loads(files(__package__).joinpath("power.json").read_text("utf-8"))
-    if not (shorter := [row for row in power if row["n"] <= points]):
-        return text + "That is too few to show any but the plainest nonlinearity."
-    return text + (
-        "At {n:,} points the test finds {mean:.0%} of the series from nine textbook nonlinear "
-        "processes, and {least:.0%} from the hardest.".format(**shorter[-1])
-    )
-
-
-def _prices(given: Floats) -> list[Finding]:
-    """A hint, if the series is positive and its logarithm moves like a random walk."""
-    x = given[~np.isnan(given)]
-    if len(x) < 100 or x.min() <= 0:
-        return []
-    logs = np.log(x)
-    one_step, ten_steps = np.var(np.diff(logs)), np.var(logs[10:] - logs[:-10])
-    # The variance of a walk grows in proportion to time, and never levels off.
-    is_a_walk = 5 * one_step < ten_steps < 20 * one_step and logs.var() > len(x) * one_step / 50
-    detail = "the values are positive, and wander like a random walk."
-    return [finding("like-prices", detail)] if is_a_walk else []
+        text += f" At its own time scale the series has {points:,} points."
+    if points < SHORTEST:
+        text += " That is too few to show any but the plainest nonlinearity."
+    return text
 
 
 def _notes(given: Floats, series: Prepared) -> list[Finding]:

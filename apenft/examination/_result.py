@@ -1,7 +1,9 @@
 """The result of `examine`, and its parts."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
+from itertools import chain, repeat
 from typing import Any
 
 from scipy.special import betaincinv
@@ -56,7 +58,7 @@ class NullEvidence:
     pvalue: float
     n_resamples: int
     distances: dict[str, float]
-    stopped_early: bool = False
+    stopped_early: bool
 
 
 @dataclass(frozen=True)
@@ -129,7 +131,7 @@ class Examination:
     not_ruled_out : str
         What could still have made the series.
     reach : str or None
-        With "no evidence", what a series of this length could have shown.
+        With "no evidence", how strong a curved rule must have been to stand out.
     treatments : list of Treatment
         What was done to the series, in order. The numbers above are those of the result. If
         outliers were masked, they are from the test, with or without them, that has the larger
@@ -215,10 +217,10 @@ class Examination:
             plain["effect_by_chance"] = None
         plain["pieces"] = [list(piece) for piece in self.pieces]
         for name in "kinds", "lags", "effect_interval":
-            plain[name] = plain[name] if plain[name] is None else list(plain[name])
+            if plain[name] is not None:
+                plain[name] = list(plain[name])
         plain["treatments"] = [str(done) for done in self.treatments]
-        records = [done for done in self.treatments if isinstance(done, Treatment)]
-        plain["treatment_records"] = [{"kind": done.kind, **done.values} for done in records]
+        plain["treatment_records"] = [{"kind": t.kind, **t.values} for t in self.treatments]
         return plain | {"warnings": self.warnings, "notes": self.notes}
 
     def __repr__(self) -> str:
@@ -229,23 +231,24 @@ class Examination:
 
     def _rows(self) -> list[tuple[str, str]]:
         rows = [("Verdict", self.summary)]
-        if self.by_null:
-            floor = ", the smallest that so many simulations can give" * self.at_floor
+        if self.effect_interval:  # a test was run
             largest = max(self.by_null.values(), key=lambda null: null.pvalue)
-            rows.append(("p-value", stated_pvalue(largest).removeprefix("p ").lstrip("= ") + floor))
-            interval = " ({:.2f} to {:.2f})".format(*self.effect_interval or (0, 0))
-            effect = f"{self.effect_size:.2f}" + interval * bool(self.effect_interval)
-            rows.append(("Effect size", effect))
+            pvalue = stated_pvalue(largest).removeprefix("p ").removeprefix("= ")
+            if self.at_floor:
+                pvalue += ", the smallest that so many simulations can give"
+            low, high = self.effect_interval
+            rows.append(("p-value", pvalue))
+            rows.append(("Effect size", f"{self.effect_size:.2f} ({low:.2f} to {high:.2f})"))
             rows.append(("Series", f"{len(self.series):,} points, at delay {self.delay}"))
-        for k, treatment in enumerate(self.treatments):
-            rows.append(("" if k else "Treatments", treatment))
-        for k, (name, null) in enumerate(self.by_null.items()):
-            text = f"{name:21} {stated_pvalue(null):10} ({null.n_resamples} simulations)"
-            rows.append(("" if k else "Nulls", text))
-        for k, (name, seen) in enumerate(self.by_statistic.items()):
+        nulls, statistics = [], []
+        for name, null in self.by_null.items():
+            nulls.append(f"{name:21} {stated_pvalue(null):10} ({null.n_resamples} simulations)")
+        for name, seen in self.by_statistic.items():
             distance = f"{abs(seen.distance):.1f} SD {seen.direction}"
-            text = f"{name:21} p = {seen.pvalue:<6.3g} ({distance})"
-            rows.append(("" if k else "Statistics", text))
+            statistics.append(f"{name:21} p = {seen.pvalue:<6.3g} ({distance})")
+        rows += _under_one_label("Treatments", self.treatments)
+        rows += _under_one_label("Nulls", nulls)
+        rows += _under_one_label("Statistics", statistics)
         if self.reach:
             rows.append(("Reach", self.reach))
         rows.append(("Still open", self.not_ruled_out))
@@ -254,6 +257,11 @@ class Examination:
         for warning in self.warnings:
             rows.append(("Warning", warning))
         return rows
+
+
+def _under_one_label(label: str, texts: Sequence[str]) -> list[tuple[str, str]]:
+    labels = chain([label], repeat(""))
+    return list(zip(labels, texts, strict=False))
 
 
 def stated_pvalue(null: NullEvidence) -> str:

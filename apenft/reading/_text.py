@@ -213,9 +213,6 @@ def _has_a_value(row: Row, shape: Shape) -> bool:
 
 _BLOCK_BYTES = 1 << 20
 _USUAL_GAPS = ["", "NA", "NaN", "nan", "null", "NULL", "None", "N/A", "n/a", "#N/A"]
-# Before version 3.1, pandas by default could miss a number's last bit.
-_IS_OLD = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
-_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if _IS_OLD else {}
 
 
 @dataclass
@@ -339,7 +336,6 @@ def _parse(text: bytes, lines: Rows, separator: str, parsers: list[_Parser]) -> 
             skipinitialspace=True,
             skip_blank_lines=False,
             low_memory=False,
-            **_EXACT,
         )
 
     # A mark where the sample had only whole numbers could be for thousands.

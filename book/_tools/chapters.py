@@ -60,15 +60,10 @@ def verdicts(folder: Path) -> Verdicts:
         for verdict in output.get("metadata", {}).get("verdicts", [])
     ]
     times = Counter(key for key, _ in found)
-    wrong = [
-        key
-        for key, entry in claims.PAPER.items()
-        if times[key] != (0 if "restates" in entry else 1)
-    ]
+    wrong = [key for key in claims.PAPER if times[key] != 1]
     if wrong:
         raise ValueError(
-            "each claim needs one verdict in one chapter, or none if it restates "
-            f"another; mend {', '.join(wrong)}"
+            f"each claim needs one verdict in one chapter; mend {', '.join(wrong)}"
         )
     return dict(found)
 

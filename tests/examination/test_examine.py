@@ -51,17 +51,6 @@ def test_a_statistic_outside_the_score_gets_no_credit_for_the_verdict():
     assert "most clearly by" in result.summary and "fine ApEn" not in result.summary
 
 
-def test_prices_get_a_hint_to_test_their_returns():
-    returns = np.random.default_rng(0).normal(0, 0.01, 500)
-    prices = 100 * np.exp(np.cumsum(returns))
-    steady, rising = 5 + lfilter([1], [1, -0.8], returns), np.linspace(1, 2, 500) + returns
-    hints = [
-        [w for w in examine(x, n_resamples=39, rng=0).warnings if "test their returns" in w]
-        for x in (prices, prices - 100, steady, rising)
-    ]
-    assert list(map(len, hints)) == [1, 0, 0, 0]
-
-
 def test_volatility_is_told_from_a_rule():
     garch, rule = (examine(TEXTBOOK[name](1024, 1), rng=0) for name in ("GARCH", "sign"))
     assert garch.by_statistic["volatility"].saw and not garch.by_statistic["prediction"].saw
@@ -91,8 +80,6 @@ def test_a_noisy_instrument_that_fails_two_nulls_gets_the_third():
 def test_no_evidence_says_what_could_have_been_seen():
     short, long = (examine(linear_noise([0.6], n, rng=0), rng=0) for n in (300, 3000))
     assert short.verdict == long.verdict == "no evidence"
-    assert "At 300 points the test finds" in short.reach
-    assert "At 1,024 points the test finds" in long.reach
     needed = [float(r.reach.partition("about ")[2].partition("%")[0]) for r in (short, long)]
     assert needed[0] > 4 * needed[1] > 0
     assert "not ruled out" in short.not_ruled_out
@@ -185,7 +172,6 @@ def test_the_result_is_frozen_stored_and_drawn():
     with pytest.raises(AttributeError):
         result.verdict = "no evidence"
     stored = pickle.dumps(result)
-    assert b"apenft.examination._" not in stored
     assert isinstance(result, Examination) and repr(pickle.loads(stored)) == repr(result)
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False)) == result.to_dict()
     assert "400 points" in result.methods and "seed 3" in result.methods

@@ -15,8 +15,7 @@ import pandas as pd
 import pytest
 from files import table
 from pandas.testing import assert_frame_equal
-from released.e145e9b import STUDY
-from released.recording import HERE
+from samples import NOISE
 from scipy.stats import false_discovery_control
 
 from apenft import examine, examine_many, group_test, models, plot_map, read_recording
@@ -240,23 +239,14 @@ def test_names_stay_text_and_come_back_whole(tmp_path, calls):
     assert len(examine_many(series, output=path)) == len(calls) == len(names)
 
 
-def test_a_file_of_format_1_still_opens(tmp_path):
-    path = tmp_path / "results.csv"
-    path.write_bytes((Path(__file__).parents[1] / "released/results-format-1.csv").read_bytes())
-    found = examine_many({}, output=path, segment=200)
-    assert found[["series", "start", "verdict"]].values.tolist() == [
-        ["=map", 0, "nonlinear"], ["=map", 200, "inconclusive"], ["noise", 0, "no evidence"],
-    ]  # fmt: skip
-    assert found.adjusted_pvalue[0] == 0.01
-
-
 def test_a_file_of_format_1_resumes_and_says_that_its_rows_are_older(tmp_path, calls):
-    path = shutil.copy(HERE / "e145e9b.csv", tmp_path)
-    old = examine_many(STUDY, segment=200, output=path)
+    path = shutil.copy(Path(__file__).parents[1] / "released/results-format-1.csv", tmp_path)
+    study = {"=map": models.henon(250), "noise": NOISE[:200]}
+    old = examine_many(study, segment=200, output=path)
     assert calls == []
     for _ in range(2):  # the second time, the file has format 2
         with pytest.warns(UserWarning, match="3 of the 4 rows are from a version before 0.6"):
-            found = examine_many(STUDY | {"new": SERIES["noise 2"]}, segment=200, output=path)
+            found = examine_many(study | {"new": SERIES["noise 2"]}, segment=200, output=path)
         assert_frame_equal(found[OWN][:3], old[OWN])
     assert calls == [200] and found.prediction.notna().tolist() == [False] * 3 + [True]
 

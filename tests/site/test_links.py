@@ -5,16 +5,12 @@ import re
 from urllib.parse import unquote, urlsplit
 
 import pytest
-import yaml
 from _tools import chapters, markup
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 from pybtex.database import parse_file
 
 from apenft import claims
-
-CONFIG = yaml.safe_load((chapters.ROOT / "_config.yml").read_text("utf-8"))
-REDIRECTS = CONFIG["sphinx"]["config"]["redirects"]
 
 
 @functools.cache
@@ -43,21 +39,6 @@ def test_a_link_that_is_named_for_one_of_those_leads_to_it(site, name):
     labels = {title: label for label, title in markup.PAPER_LABELS.items()}
     for link in parse(site / f"{name}.html").select("article a[href]"):
         assert link.text not in labels or link["href"].endswith(f"#{labels[link.text]}"), link
-
-
-@pytest.mark.parametrize(("old", "new"), REDIRECTS.items())
-def test_an_old_address_names_a_section(site, old, new):
-    assert f'const target = "{new}"' in parse(site / f"{old}.html").script.string
-    name, _, anchor = new.partition("#")
-    assert parse(site / "book" / name).select(f"section#{anchor} > h2")
-
-
-def test_an_old_address_leads_to_its_new_place(page):
-    old = "book/table-1-again"  # whose new place moves as the equations above it are set
-    page.goto(f"/{old}.html", wait_until="commit")
-    page.wait_for_selector("html.settled", state="attached")
-    assert page.url.endswith(f"/book/{REDIRECTS[old]}")
-    expect(page.locator("section:target > h2")).to_be_in_viewport()
 
 
 @pytest.mark.parametrize(
