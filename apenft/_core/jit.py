@@ -7,15 +7,19 @@ crashes the process. So the caller makes the arrays, and the function fills them
 Prefer a plain loop to an operation on whole arrays. Numba compiles each such operation anew, and
 one assignment of an array to a slice adds seconds to a newcomer's first run.
 
-Numba's cache notices an edit to a function's own file, but none to the code that it calls.
-After such an edit, delete the ``__pycache__`` folders.
+Machine code holds a copy of every function that it calls, but numba's cache notices an edit only
+to the caller's own file. So we stamp the cache with all the files that mention the compiler.
+Compiled code must take its constants from such files too.
 """
 
+import hashlib
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from importlib.resources import files
+from importlib.resources.abc import Traversable
 from typing import Any
 
 from numba import njit
@@ -25,18 +29,34 @@ from numba.core import event
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+def _compiled_sources(folder: Traversable) -> Iterator[bytes]:
+    for path in sorted(folder.iterdir(), key=lambda path: path.name):
+        if path.is_dir() and path.name != "__pycache__":
+            yield from _compiled_sources(path)
+        elif path.name.endswith(".py"):
+            source = path.read_bytes()
+            if b"jit import" in source or b"from numba" in source:
+                yield source
+
+
+_STAMP = hashlib.sha256(b"".join(_compiled_sources(files("apenft")))).hexdigest()
+
+
 def compiled(function: Callable[..., Any], **options: Any) -> Any:
     """Compile on first use, release the GIL, and keep the machine code for next time.
 
     There is no fastmath: reordered arithmetic would change counts and chaotic orbits.
     """
-    try:
-        kernel: Any = njit(nogil=True, cache=True, **_OPTIONS, **options)(function)
-    except RuntimeError:  # neither the package's folder nor the user's cache is writable
-        kernel = njit(nogil=True, **_OPTIONS, **options)(function)
-    if kernel is not function:  # it is, under NUMBA_DISABLE_JIT
-        # The compiler calls back into Python from C, where an exception would be lost.
-        kernel.compile = interrupts_held()(kernel.compile)
+    kernel: Any = njit(nogil=True, **_OPTIONS, **options)(function)
+    if kernel is function:  # as it is under NUMBA_DISABLE_JIT
+        return kernel
+    with suppress(RuntimeError):  # neither the package's folder nor the user's cache is writable
+        kernel.enable_caching()
+        # Numba has no public way to do this. If it renames these, the next line fails loudly.
+        index = kernel._cache._cache_file
+        index._source_stamp = (index._source_stamp, _STAMP)
+    # The compiler calls back into Python from C, where an exception would be lost.
+    kernel.compile = interrupts_held()(kernel.compile)
     return kernel
 
 
