@@ -10,9 +10,10 @@ from unittest import mock
 
 import numpy as np
 
-from apenft import models
-from apenft.examination import _cycles, _drift, _nulls, _outliers, _sampling, _test
+from apenft import models, nulls
+from apenft.examination import _test
 from apenft.experiments import TEXTBOOK, random_orbit
+from apenft.nuisances import cycles, drift, outliers, sampling
 
 from .nuisances import sentinel
 
@@ -45,8 +46,8 @@ def without_statistic(name: str) -> Switch:
 
 
 def without_null(name: str) -> Switch:
-    others = {other: fit for other, fit in _nulls.NULLS.items() if other != name}
-    return lambda: mock.patch.dict(_nulls.NULLS, others, clear=True)
+    others = {other: fit for other, fit in nulls.NULLS.items() if other != name}
+    return lambda: mock.patch.dict(nulls.NULLS, others, clear=True)
 
 
 def wrapping(module: Any, name: str, wrapper: Callable[..., Any]) -> Switch:
@@ -86,40 +87,40 @@ ABLATIONS = {
         GAUSSIAN,
         "held out: band-pass, saturating",
         1024,
-        wrapping(_nulls, "_hidden_amplitudes", with_a_straight_instrument),
+        wrapping(nulls, "_hidden_amplitudes", with_a_straight_instrument),
     ),
     "keeping the spectrum's fine structure": Ablation(
-        GAUSSIAN, "held out: echo at lag 100", 1024, giving(_nulls, "_fine_structure", 1.0)
+        GAUSSIAN, "held out: echo at lag 100", 1024, giving(nulls, "_fine_structure", 1.0)
     ),
     "allowing a filter that responds late": Ablation(
-        "linear", "MA(1), 2, exponential noise", 300, replacing(_nulls, "_LEAST_GAIN", np.inf)
+        "linear", "MA(1), 2, exponential noise", 300, replacing(nulls, "_LEAST_GAIN", np.inf)
     ),
     "fitting that response in detail": Ablation(
         "further-linear",
         "a new moving average, exponential noise",
         300,
-        replacing(_nulls, "_improved", lambda turn, *rest: turn),
+        replacing(nulls, "_improved", lambda turn, *rest: turn),
     ),
     "deconvolving the noise from the values": Ablation(
         NOISY,
         "smooth, clipped at zero, noise 0.2",
         300,
-        replacing(_nulls, "_deconvolved", lambda values, noise: np.sort(values)),
+        replacing(nulls, "_deconvolved", lambda values, noise: np.sort(values)),
     ),
     "trying a second noise level": Ablation(
         NOISY,
         "narrow-band, saturating, noise 0.15",
         1024,
-        replacing(_nulls, "_SHARES_OF_MOST_NOISE", (1,)),
+        replacing(nulls, "_SHARES_OF_MOST_NOISE", (1,)),
     ),
     "ignoring power that the noise could explain": Ablation(
-        NOISY, "narrow-band, saturating, noise 0.15", 1024, replacing(_nulls, "_DOUBT", 0)
+        NOISY, "narrow-band, saturating, noise 0.15", 1024, replacing(nulls, "_DOUBT", 0)
     ),
     "testing the values as well as their scores": Ablation(
         NOISY,
         "smooth, clipped at zero, noise 0.2",
         300,
-        wrapping(_nulls, "_on_both_scales", lambda true, *arguments: true(*arguments)[:1]),
+        wrapping(nulls, "_on_both_scales", lambda true, *arguments: true(*arguments)[:1]),
     ),
     "coarse ApEn": Ablation(CURVED, "ARCH(1)", 300, without_statistic("coarse ApEn")),
     "time reversal": Ablation(
@@ -143,57 +144,57 @@ ABLATIONS = {
         "gaps", "20% scattered", 1024, replacing(_test, "_FIT_ERROR", 0)
     ),
     "choosing the delay": Ablation(
-        OWN, "dense Mackey-Glass, noise 0.1", 1024, giving(_sampling, "choose_delay", 1)
+        OWN, "dense Mackey-Glass, noise 0.1", 1024, giving(sampling, "choose_delay", 1)
     ),
     "thinning held or interpolated samples": Ablation(
-        SPOILED, "interpolated", 1024, giving(_sampling, "find_resampling", None)
+        SPOILED, "interpolated", 1024, giving(sampling, "find_resampling", None)
     ),
     "leaving out stuck samples": Ablation(
-        SPOILED, "filled forward", 600, finding_nothing(_sampling, "stuck_samples")
+        SPOILED, "filled forward", 600, finding_nothing(sampling, "stuck_samples")
     ),
     "masking gross errors": Ablation(
-        OWN, "Lorenz, with a value of -9999", 300, finding_nothing(_outliers, "gross_errors")
+        OWN, "Lorenz, with a value of -9999", 300, finding_nothing(outliers, "gross_errors")
     ),
-    "masking spikes": Ablation(SPOILED, "ectopic beats", 600, finding_nothing(_outliers, "spikes")),
+    "masking spikes": Ablation(SPOILED, "ectopic beats", 600, finding_nothing(outliers, "spikes")),
     "masking long excursions": Ablation(
-        SPOILED, "blinks", 600, finding_nothing(_outliers, "_excursions")
+        SPOILED, "blinks", 600, finding_nothing(outliers, "_excursions")
     ),
-    "removing cycles": Ablation(SPOILED, "seasons", 600, giving(_cycles, "find_cycles", [])),
+    "removing cycles": Ablation(SPOILED, "seasons", 600, giving(cycles, "find_cycles", [])),
     "removing a cycle's harmonics": Ablation(
         "impostor",
         "sawtooth in noise",
         300,
-        replacing(_cycles, "_with_harmonics", lambda cycle, x: cycle),
+        replacing(cycles, "_with_harmonics", lambda cycle, x: cycle),
     ),
     "refitting a cycle, and letting it grow": Ablation(
         "further-impostor",
         "growing seasonal pattern",
         500,
-        replacing(_cycles, "_refined", lambda cycle, x, keep_frequency: cycle),
+        replacing(cycles, "_refined", lambda cycle, x, keep_frequency: cycle),
     ),
     "leaving in a cycle that wanders": Ablation(
-        CURVED, "Mackey-Glass, noise 0.1", 300, giving(_cycles, "_tops_a_hill", False)
+        CURVED, "Mackey-Glass, noise 0.1", 300, giving(cycles, "_tops_a_hill", False)
     ),
     "evening out a seasonal variance": Ablation(
         "further-impostor",
         "seasonal mean and variance",
         500,
-        giving(_cycles, "loudness_over", None),
+        giving(cycles, "loudness_over", None),
     ),
     "no verdict if a cycle outlasts its removal": Ablation(
-        "impostor", "sawtooth in noise", 300, giving(_cycles, "is_locked", False)
+        "impostor", "sawtooth in noise", 300, giving(cycles, "is_locked", False)
     ),
     "no verdict for a gliding frequency": Ablation(
-        "further-impostor", "chirp", 500, giving(_cycles, "is_a_chirp", False)
+        "further-impostor", "chirp", 500, giving(cycles, "is_a_chirp", False)
     ),
-    "cutting at steps": Ablation(SPOILED, "step in level", 600, giving(_drift, "find_cuts", [])),
+    "cutting at steps": Ablation(SPOILED, "step in level", 600, giving(drift, "find_cuts", [])),
     "subtracting a trend": Ablation(
         "nuisance-nonlinear",
         "steep curve",
         300,
-        replacing(_drift, "_TREND_PENALTIES", dict.fromkeys([0, 1, 3, 7, 15], np.inf) | {0: 0}),
+        replacing(drift, "_TREND_PENALTIES", dict.fromkeys([0, 1, 3, 7, 15], np.inf) | {0: 0}),
     ),
     "not cutting a clustered variance": Ablation(
-        "textbook", "GARCH", 300, replacing(_drift, "_GARCH_WEIGHTS", ())
+        "textbook", "GARCH", 300, replacing(drift, "_GARCH_WEIGHTS", ())
     ),
 }

@@ -18,11 +18,11 @@ from .._core.checks import Floats, Seed
 from .._core.findings import KINDS, Finding, finding
 from .._core.printing import progress_bar
 from .._core.ranks import in_order_of
+from ..nuisances.sampling import Places
+from ..nulls import DESCRIPTIONS, NULLS
 from . import _kinds, _test
-from ._nulls import DESCRIPTIONS, NULLS
 from ._prepare import SHORTEST, Prepared, checked, prepare, suspects_of, with_masked
 from ._result import Examination, NullEvidence, StatisticEvidence, counted, stated_pvalue
-from ._sampling import Places
 from ._test import LEVEL, STATISTICS, Outcome
 
 Outcomes = dict[str, Outcome]  # for each null that was tried

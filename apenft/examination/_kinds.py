@@ -14,7 +14,7 @@ from .._core.autoregression import standardised
 from .._core.checks import Floats
 from .._core.least_squares import regress
 from .._core.ranks import normal_scores
-from ._outliers import winsorised
+from ..nuisances.outliers import winsorised
 from ._test import BEST_LAG_SHARE, PREDICTION, VOLATILITY, Outcome, longest_lag
 
 # The standard errors by which each kind must show. The first is higher, since its lags are chosen.

@@ -14,9 +14,9 @@ from .._core import autoregression as ar
 from .._core import checks
 from .._core.checks import Floats
 from .._core.findings import Finding, finding
-from . import _cycles, _drift, _outliers, _sampling
+from ..nuisances import cycles, drift, outliers, sampling
+from ..nuisances.sampling import MOST_MISSING, STEPS_PER_DELAY, Mask, Places
 from ._result import Treatment, counted
-from ._sampling import MOST_MISSING, STEPS_PER_DELAY, Mask, Places
 
 SHORTEST = 100  # of the lengths in `make study`
 
@@ -149,7 +149,7 @@ def _obstacle(x: Floats, context: str = "") -> Finding | None:
         period = text.find(text[: len(present) // 2 * 8], 8) // 8
         if period > 0 and np.array_equal(present[period:], present[:-period]):
             return finding("exact-repeat", f"{context}the series repeats every {period} samples.")
-    z = ar.standardised(present[~_outliers.gross_errors(present)][:2000])
+    z = ar.standardised(present[~outliers.gross_errors(present)][:2000])
     sizes = np.linalg.svd(np.lib.stride_tricks.sliding_window_view(z, 13), compute_uv=False)
     if np.any(sizes[1:] < 1e-7 * sizes[:-1]):
         detail = "a linear rule gives each value exactly, as for a sum of sines or a polynomial."
@@ -173,7 +173,7 @@ def _testable(series: Prepared) -> Prepared:
 
 
 def _mask_gross_errors(series: Prepared, settings: Settings) -> Prepared:
-    found = _outliers.gross_errors(series.values)
+    found = outliers.gross_errors(series.values)
     return with_masked(series, found) if settings.outliers is True and found.any() else series
 
 
@@ -192,7 +192,7 @@ def suspects_of(series: Prepared, settings: Settings) -> Mask:
     found = np.zeros(len(series.values), bool)
     for piece in series.pieces:
         x = series.values[piece]
-        suspects = _outliers.suspects(x / np.nanmax(abs(x)), threshold)
+        suspects = outliers.suspects(x / np.nanmax(abs(x)), threshold)
         found[piece] = suspects & (np.nanmin(x[~suspects]) < np.nanmax(x[~suspects]))
     return found
 
@@ -202,10 +202,10 @@ def _thin(series: Prepared, settings: Settings) -> Prepared:
     if not isinstance(settings.thin, bool):
         kept, factor = np.arange(0, len(x), settings.thin), settings.thin
         record = Treatment(f"kept one sample in {factor}", "thinning", factor=factor)
-    elif found := _sampling.find_resampling(x / np.nanmax(abs(x))):
+    elif found := sampling.find_resampling(x / np.nanmax(abs(x))):
         text = f"kept one sample in {found.factor:.4g}, since they were {found.kind}"
         kept, record = found.kept, Treatment(text, "thinning", factor=float(found.factor))
-    elif (stuck := _sampling.stuck_samples(x)).any():
+    elif (stuck := sampling.stuck_samples(x)).any():
         text = f"left out {stuck.sum():,} samples that only repeat the last"
         kept, record = np.flatnonzero(~stuck), Treatment(text, "repeats", count=int(stuck.sum()))
         if settings.thin and np.mean(stuck | np.isnan(x)) < MOST_MISSING:  # as gaps, time is kept
@@ -222,7 +222,7 @@ def _thin(series: Prepared, settings: Settings) -> Prepared:
 
 
 def _cut_at_gaps(series: Prepared, settings: Settings) -> Prepared:
-    pieces = tuple(_sampling.stretches(series.values, settings.longest_gap))
+    pieces = tuple(sampling.stretches(series.values, settings.longest_gap))
     if len(pieces) == 1:
         return replace(series, pieces=pieces)
     text = f"cut at {counted(len(pieces) - 1, 'long gap')}"
@@ -238,12 +238,12 @@ def _remove_cycles(series: Prepared, settings: Settings) -> Prepared:
             raise ValueError(f"cycle={min(settings.cycle):g} is too fast for the thinned series")
     scale = np.nanmax(abs(series.values))  # so that no square leaves float range
     z = series.values / scale
-    cycles = _cycles.find_cycles(z, periods)
-    if cycles and settings.cycle is False:
-        period = spacing / cycles[0].frequency
+    steady = cycles.find_cycles(z, periods)
+    if steady and settings.cycle is False:
+        period = spacing / steady[0].frequency
         return series.despite(f"there is a steady cycle of {period:.5g} samples.")
-    rest = _cycles.without_cycles(z, cycles)
-    for cycle in cycles:
+    rest = cycles.without_cycles(z, steady)
+    for cycle in steady:
         period, harmonics = float(spacing / cycle.frequency), len(cycle.multiples) - 1
         hertz = settings.rate and settings.rate / period
         name = f"{period:.5g} samples"
@@ -253,13 +253,13 @@ def _remove_cycles(series: Prepared, settings: Settings) -> Prepared:
         values = {"period": period, "hertz": hertz, "harmonics": harmonics}
         record = Treatment(f"removed a cycle of {name}{more}", "cycle", **values)
         series = series.after(record, values=scale * rest)
-        if _cycles.is_locked(cycle, rest):
+        if cycles.is_locked(cycle, rest):
             detail = f"the cycle of {name} still shows after its harmonics are removed."
             series = series.doubting("cycle-remains", detail)
-    if cycles and (loudness := _cycles.loudness_over(cycles[0], rest)) is not None:
+    if steady and (loudness := cycles.loudness_over(steady[0], rest)) is not None:
         record = Treatment("evened out the variance over the cycle", "seasonal variance")
-        series = series.after(record, values=scale * _cycles.evened_out(rest, loudness, cycles[0]))
-    if settings.cycle and _cycles.is_a_chirp(rest):
+        series = series.after(record, values=scale * cycles.evened_out(rest, loudness, steady[0]))
+    if settings.cycle and cycles.is_a_chirp(rest):
         series = series.doubting("chirp", "its strongest frequency rises or falls throughout.")
     return series
 
@@ -267,8 +267,8 @@ def _remove_cycles(series: Prepared, settings: Settings) -> Prepared:
 def _calm(series: Prepared, piece: slice) -> tuple[Floats, Places]:
     """A piece's values without their spikes, which would mimic a drift or hide one, and when."""
     x = series.values[piece] / (np.nanmax(abs(series.values[piece])) or 1)
-    times = piece.start + np.flatnonzero(~np.isnan(x) & ~_outliers.spikes(x, None))
-    return _outliers.winsorised(series.values[times]), times
+    times = piece.start + np.flatnonzero(~np.isnan(x) & ~outliers.spikes(x, None))
+    return outliers.winsorised(series.values[times]), times
 
 
 def _cut_at_steps(series: Prepared, settings: Settings) -> Prepared:
@@ -283,7 +283,7 @@ def _cut_at_steps(series: Prepared, settings: Settings) -> Prepared:
         for piece in series.pieces:
             if len(series.times(piece)) >= shortest:
                 z, times = _calm(series, piece)
-                cuts += times[_drift.find_cuts(ar.standardised(z), times, shortest)].tolist()
+                cuts += times[drift.find_cuts(ar.standardised(z), times, shortest)].tolist()
     parts = []
     for piece in series.pieces:
         inside = sorted({cut for cut in cuts if piece.start < cut < piece.stop})
@@ -311,7 +311,7 @@ def _detrend(series: Prepared, settings: Settings) -> Prepared:
         if len(series.times(piece)) >= SHORTEST:
             x, times = _calm(series, piece)
             scale = np.ptp(x) or 1
-            fit = _drift.fit_piece(x / scale, times)
+            fit = drift.fit_piece(x / scale, times)
             if fit.degree:
                 trend = scale * (fit.trend - fit.trend.mean())
                 values[piece] -= np.interp(np.arange(piece.start, piece.stop), times, trend)
@@ -333,7 +333,7 @@ def _choose_delay(series: Prepared, settings: Settings) -> Prepared:
     limit = max(1, shortest // STEPS_PER_DELAY)
     if settings.delay is None:
         longest = max((series.values[piece] for piece in series.pieces), key=len)
-        delay = _sampling.choose_delay(_sampling.bridged(_outliers.scores_of(longest)))
+        delay = sampling.choose_delay(sampling.bridged(outliers.scores_of(longest)))
         return replace(series, delay=min(delay, limit))
     if settings.delay > limit:
         raise ValueError(

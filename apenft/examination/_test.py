@@ -18,8 +18,8 @@ from .._core.ranks import orders_of
 from .._kernel import count_ranked
 from .._kernel.ranges import Ints, rank_samples
 from ..entropy import apen_from_counts
+from ..nulls import Model
 from ..statistics import gain_from_curves
-from ._nulls import Model
 
 LEVEL = 0.05
 ROUNDING = 1e-9  # no statistic has units

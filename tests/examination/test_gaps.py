@@ -6,7 +6,7 @@ import pytest
 from scipy.signal import lfilter
 
 from apenft import examine, plot_result
-from apenft.examination import _sampling
+from apenft.nuisances import sampling
 
 pytestmark = pytest.mark.filterwarnings("error")
 RNG = np.random.default_rng(0)
@@ -75,7 +75,7 @@ def test_filled_values_are_as_uncertain_as_the_process_makes_them():
     x = lfilter([1], [1, -0.8], rng.normal(size=30_000))
     t = np.arange(5, len(x) - 5, 10)
     x[t] = np.nan
-    z = _sampling.filled(x)
+    z = sampling.filled(x)
     surprise = (z[t] - 0.8 / 1.64 * (z[t - 1] + z[t + 1])) * np.nanstd(x)
     assert surprise.var() == pytest.approx(1 / 1.64, rel=0.1)
 

@@ -15,7 +15,6 @@ import pandas as pd
 import pytest
 from files import table
 from pandas.testing import assert_frame_equal
-from samples import NOISE
 from scipy.stats import false_discovery_control
 
 from apenft import examine, examine_many, group_test, models, plot_map, read_recording
@@ -241,7 +240,7 @@ def test_names_stay_text_and_come_back_whole(tmp_path, calls):
 
 def test_a_file_of_format_1_resumes_and_says_that_its_rows_are_older(tmp_path, calls):
     path = shutil.copy(Path(__file__).parents[1] / "released/results-format-1.csv", tmp_path)
-    study = {"=map": models.henon(250), "noise": NOISE[:200]}
+    study = {"=map": models.henon(250), "noise": NOISES["noise 0"]}
     old = examine_many(study, segment=200, output=path)
     assert calls == []
     for _ in range(2):  # the second time, the file has format 2

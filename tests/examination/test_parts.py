@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from apenft import models
+from apenft import models, nulls
 from apenft._core.autoregression import fit, lag_one, residuals, standardised
 from apenft._core.ranks import normal_scores, orders_of, rows_in_order_of
-from apenft.examination import _nulls, _test
-from apenft.examination._sampling import choose_delay
+from apenft.examination import _test
 from apenft.experiments import linear_noise
+from apenft.nuisances.sampling import choose_delay
 from apenft.statistics import STATISTICS
 
 
@@ -27,7 +27,7 @@ def test_the_delay_follows_the_time_scale():
 
 def test_deconvolution_finds_two_levels():
     rng = np.random.default_rng(0)
-    values = _nulls._deconvolved(rng.choice([-1, 1], 4000) + rng.normal(0, 0.4, 4000), 0.4)
+    values = nulls._deconvolved(rng.choice([-1, 1], 4000) + rng.normal(0, 0.4, 4000), 0.4)
     assert np.mean(abs(abs(values) - 1) < 0.25) > 0.9  # it is under a half for the blurred values
 
 
@@ -35,7 +35,7 @@ def test_deconvolution_finds_two_levels():
 def test_the_innovations_are_found_whatever_the_phase(taps):
     innovations = np.random.default_rng(0).exponential(size=4000) - 1
     z = standardised(lfilter(taps, 1, innovations))
-    found, _ = _nulls._unmixed(standardised(residuals(z, fit(z))), fit(z))
+    found, _ = nulls._unmixed(standardised(residuals(z, fit(z))), fit(z))
     assert abs(np.correlate(found, innovations, "full")).max() / len(found) > 0.97
 
 
@@ -43,18 +43,18 @@ def test_the_innovations_are_found_whatever_the_phase(taps):
 def test_simulations_keep_the_correlation_of_rounded_data(lag, weight, gain):
     rng = np.random.default_rng(0)
     x = standardised(np.round(gain * linear_noise([0] * (lag - 1) + [weight], 3000, rng)))
-    rows = _nulls.transformed_gaussian(x)[0].simulate(20, rng)
+    rows = nulls.transformed_gaussian(x)[0].simulate(20, rng)
     seen = rows_in_order_of(rows, np.sort(x))
     expected = np.mean(x[lag:] * x[:-lag])
     assert np.mean(seen[:, lag:] * seen[:, :-lag]) == pytest.approx(expected, abs=0.04)
     assert lag_one(seen[0]) == pytest.approx(lag_one(x), abs=0.15)
 
 
-@pytest.mark.parametrize("name", _nulls.NULLS)
+@pytest.mark.parametrize("name", nulls.NULLS)
 def test_a_fit_depends_on_the_data_alone(name):
     x = np.where(np.arange(400) % 37 == 5, np.nan, np.exp(linear_noise([0.6], 400, rng=0)))
     given = x.copy()
-    for first, second in zip(_nulls.NULLS[name](x), _nulls.NULLS[name](x), strict=True):
+    for first, second in zip(nulls.NULLS[name](x), nulls.NULLS[name](x), strict=True):
         rows = [model.simulate(2, np.random.default_rng(1)) for model in (first, second)]
         np.testing.assert_array_equal(*rows)
     np.testing.assert_array_equal(x, given)

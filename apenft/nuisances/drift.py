@@ -13,7 +13,7 @@ from scipy.signal import lfilter
 
 from .._core import autoregression as ar
 from .._core.checks import Floats
-from ._sampling import Places
+from .sampling import Places
 
 # For a polynomial of each degree. Slow noise often looks like a trend, so a trend must be clear.
 _TREND_PENALTIES = {0: 0, 1: 20, 3: 32, 7: 56, 15: 104}

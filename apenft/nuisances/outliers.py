@@ -6,7 +6,7 @@ from scipy import ndimage
 from .._core import autoregression as ar
 from .._core.checks import Floats
 from .._core.ranks import normal_scores
-from ._sampling import Mask, bridged
+from .sampling import Mask, bridged
 
 _MOST_MASKED = 0.15  # of the points; any more are the signal
 _SAME_EVENT = 6  # points apart

@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.special import factorial, ndtr
 
-from .._core import autoregression as ar
-from .._core.checks import Floats
-from .._core.nulls import LINEAR, TRANSFORMED_GAUSSIAN
-from .._core.ranks import normal_quantiles, rows_in_order_of
-from ._outliers import scores_of, winsorised
-from ._sampling import filled
+from ._core import autoregression as ar
+from ._core.checks import Floats
+from ._core.nulls import LINEAR, TRANSFORMED_GAUSSIAN
+from ._core.ranks import normal_quantiles, rows_in_order_of
+from .nuisances.outliers import scores_of, winsorised
+from .nuisances.sampling import filled
 
 Complex = NDArray[np.complex128]
 

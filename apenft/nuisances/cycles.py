@@ -14,8 +14,8 @@ from scipy.signal import savgol_filter
 
 from .._core import autoregression as ar
 from .._core.checks import Floats
-from ._outliers import winsorised
-from ._sampling import Places, bridged, filled
+from .outliers import winsorised
+from .sampling import Places, bridged, filled
 
 _MOST_CYCLES, _LEAST_TURNS = 4, 4
 _POINTS_PER_HARMONIC = 16
