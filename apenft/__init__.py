@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import datasets, filters, ising, models
-    from .calibration import calibrated_test
     from .diagnostics import Finding, diagnose
     from .entropy import apen, match_counts, sampen
     from .examination import Examination, examine
@@ -15,14 +14,13 @@ if TYPE_CHECKING:
     from .significance import SurrogateResult, surrogate_test
     from .surrogates import make_surrogates
 
-__version__ = "0.6.0"
+__version__ = "0.7.0"
 __all__ = [
     "Examination",
     "Finding",
     "Recording",
     "SurrogateResult",
     "apen",
-    "calibrated_test",
     "datasets",
     "diagnose",
     "examine",
@@ -48,7 +46,6 @@ _HOMES = {
     "Recording": "reading",
     "SurrogateResult": "significance",
     "apen": "entropy",
-    "calibrated_test": "calibration",
     "diagnose": "diagnostics",
     "examine": "examination",
     "examine_many": "examination.many",

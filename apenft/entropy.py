@@ -21,7 +21,7 @@ from numpy.typing import ArrayLike, NDArray
 from ._core import checks, windows
 from ._core.checks import Floats
 from ._core.jit import compiled
-from ._core.windows import NEARLY_ALL, Trouble, check_settings, deviations, match_shares
+from ._core.windows import NEARLY_ALL, Trouble, check_settings, match_shares
 from ._kernel import count_matches
 from ._kernel.ranges import Ints
 
@@ -72,10 +72,11 @@ def match_counts(
     """
     series = checks.as_series(x)
     m, r, tolerance, delay = check_settings(len(series), m, r, tolerance, delay)
-    (sigma,) = deviations(series[None])
-    if message := windows.misused_r(r, tolerance, sigma, len(series)):
+    if tolerance is None:
+        windows.refuse_absolute_r(r, series)
+    if message := windows.unused_r(r, tolerance):
         warnings.warn(message, RuntimeWarning, stacklevel=2)
-    epsilon = r * sigma if tolerance is None else tolerance
+    (epsilon,) = windows.tolerances(series[None], r, tolerance)
     short, long = count_matches(series, epsilon, m, delay)
     return short.astype(np.int64), long.astype(np.int64)
 
@@ -121,7 +122,8 @@ def apen(
     Parameters
     ----------
     x : array_like
-        A series of finite real numbers, or an array of series.
+        A series of finite real numbers, or an array of series. One that is constant but for
+        rounding has an entropy of 0, unless `tolerance` is given.
     m : int
         Window length.
     r : float
@@ -138,11 +140,17 @@ def apen(
     float or ndarray
         One value for each series.
 
+    Raises
+    ------
+    ValueError
+        If `r` is a round fraction times the standard deviation, as in ``0.2 * x.std()``. Other
+        libraries take it so. Here, pass the fraction alone, or that product as `tolerance`.
+
     Warns
     -----
     RuntimeWarning
-        If nearly all windows match, or nearly none; if `r` looks like a tolerance in the
-        units of `x`; or if time seems to run along another axis. A call warns at most once.
+        If nearly all windows match, or nearly none, or if time seems to run along another
+        axis. A call warns at most once.
 
     Notes
     -----
@@ -179,7 +187,7 @@ def _apen(x: Floats, epsilon: float, m: int, delay: int) -> tuple[float, Trouble
     alone, matching = match_shares(long)
     if alone >= NEARLY_ALL:
         return value, Trouble.FEW_MATCH
-    if matching >= NEARLY_ALL and np.ptp(x) > 0:
+    if matching >= NEARLY_ALL and not checks.is_constant(x):
         return value, Trouble.ALL_MATCH
     return value, None
 
@@ -241,7 +249,9 @@ def matching_pairs(x: Floats, epsilon: float, m: int, delay: int) -> tuple[int, 
     n = len(long)  # the windows that have a next sample
     # The last short windows have none, so their matches must go. A match between two of them
     # is not among those of the first n, so it must not be subtracted.
-    among_last = 1 if delay == 1 else int(count_matches(x[n:], epsilon, m, delay)[0].sum())
+    among_last = 1
+    if delay > 1:
+        among_last = int(count_matches(x[n:], epsilon, m, delay)[0].sum())
     with_last = int(short[n:].sum()) - among_last
     return int(short[:n].sum()) - with_last - n, int(long.sum()) - n  # less n self-matches
 
@@ -254,8 +264,9 @@ def _sampen(x: Floats, epsilon: float, m: int, delay: int) -> tuple[float, Troub
     if a == 0:
         return math.inf, Trouble.NO_LONG_PAIRS
     n = len(x) - m * delay
-    all_match = a >= NEARLY_ALL * n * (n - 1) and np.ptp(x) > 0
-    return math.log(b / a), Trouble.ALL_MATCH if all_match else None
+    if a >= NEARLY_ALL * n * (n - 1) and not checks.is_constant(x):
+        return math.log(b / a), Trouble.ALL_MATCH
+    return math.log(b / a), None
 
 
 def _for_each_series(
@@ -276,16 +287,17 @@ def _for_each_series(
     if axis != -1:
         values = np.ascontiguousarray(np.moveaxis(values, axis, -1))
 
+    if tolerance is None:
+        windows.refuse_absolute_r(r, values)
+
     rows, results, troubles = values.reshape(-1, n), [], []
-    sigmas = deviations(rows) if tolerance is None else [0.0] * len(rows)
-    for k, sigma in enumerate(sigmas):
-        epsilon = r * sigma if tolerance is None else tolerance
-        value, trouble = entropy(rows[k], epsilon, m, delay)
+    for series, epsilon in zip(rows, windows.tolerances(rows, r, tolerance), strict=True):
+        value, trouble = entropy(series, epsilon, m, delay)
         results.append(value)
         if trouble:
             troubles.append(trouble)
 
-    message = windows.misused_r(r, tolerance, sigmas[0] if len(sigmas) == 1 else 0, n)
+    message = windows.unused_r(r, tolerance)
     if other_axis and axis == -1 and windows.is_a_table(x, n, bool(troubles)):
         message = (
             f"x was measured as {len(rows)} series of length {n}. {other_axis}, or "
@@ -295,4 +307,6 @@ def _for_each_series(
         message = windows.describe(troubles, len(rows), m, r, tolerance, message)
     if message:
         warnings.warn(message, RuntimeWarning, stacklevel=3)
-    return results[0] if values.ndim == 1 else np.reshape(results, values.shape[:-1])
+    if values.ndim == 1:
+        return results[0]
+    return np.reshape(results, values.shape[:-1])

@@ -32,6 +32,8 @@ _FORGOTTEN = 1e-3
 def paper_test(x: ArrayLike, rng: Seed) -> SurrogateResult:
     """The test as the paper runs it: ApEn at m = 2 and r = 0.2, against ten FT surrogates.
 
+    Like the paper, it tests the whole series, whether or not its ends meet.
+
     Parameters
     ----------
     x : array_like
@@ -51,7 +53,7 @@ def paper_test(x: ArrayLike, rng: Seed) -> SurrogateResult:
     >>> paper_test(models.henon(4096), rng=0).significance >= 10
     True
     """
-    return surrogate_test(x, n_surrogates=10, rng=rng)
+    return surrogate_test(x, n_surrogates=10, match_ends=False, rng=rng)
 
 
 def random_orbit(model: Callable[..., Floats], n: int, rng: Seed, **settings: Any) -> Floats:

@@ -1,5 +1,8 @@
 """The three linear explanations: how each is fitted to a series, and then simulated.
 
+The chapter "Building a better test" makes a small version of each. `examine` tries all three, and
+`surrogates` offers the first two as methods.
+
 No fit depends on the caller's seed, so a p-value converges to one number as simulations grow.
 Only the order of a simulation's values counts, since it is measured with the data's own values.
 """
@@ -17,7 +20,6 @@ from scipy.special import factorial, ndtr
 
 from ._core import autoregression as ar
 from ._core.checks import Floats
-from ._core.nulls import LINEAR, TRANSFORMED_GAUSSIAN
 from ._core.ranks import normal_quantiles, rows_in_order_of
 from .nuisances.outliers import scores_of, winsorised
 from .nuisances.sampling import filled
@@ -54,7 +56,7 @@ _MODULI = np.sqrt(-np.log((np.arange(64) + 0.5) / 64))
 _WHITE = np.outer(_MODULI, np.exp(2j * np.pi * np.arange(64) / 64)).ravel()
 
 
-def transformed_gaussian(x: Floats) -> list[Model]:
+def fit_transformed_gaussian(x: Floats) -> list[Model]:
     scores = scores_of(x)
     present = np.sort(scores[~np.isnan(x)])
     g = np.interp(_Z, normal_quantiles(len(present)), present)
@@ -99,7 +101,7 @@ _LEAST_GAIN = 6  # in log-likelihood, before we give up the autoregression's own
 _REACH, _CLEAR = 12, 2.5  # the lags that may be mixed, and the standard errors that show it
 
 
-def linear(x: Floats) -> list[Model]:
+def fit_linear(x: Floats, caution: float = 2) -> list[Model]:
     """The sieve bootstrap (Bühlmann 2002): fit an autoregression, and resample its residuals."""
     z = filled(x)
     partials = ar.fit(z)
@@ -108,7 +110,9 @@ def linear(x: Floats) -> list[Model]:
     is_near_a_gap = np.convolve(np.isnan(x), np.ones(2))[len(partials) : len(x)] > 0
     # Residuals equal the true innovations plus estimation error, which also makes them look more
     # Gaussian than they are. Deconvolve that error, whose size is about √(order / n).
-    error = min(0.5, 2 * np.sqrt((len(partials) + 1) / len(x)))
+    # `examine` takes it to be larger, by the factor `caution`. That makes simulations too regular
+    # if anything, which is the safe side where only more regularity counts as evidence.
+    error = min(0.5, caution * np.sqrt((len(partials) + 1) / len(x)))
     innovations = ar.standardised(_deconvolved(innovations[~is_near_a_gap], error))
     return _on_both_scales(x, partial(_bootstrap, partials, innovations, all_pass, len(x)))
 
@@ -209,7 +213,7 @@ _SHARES_OF_MOST_NOISE = 1, 0.5
 _DOUBT = 0.5  # see _hidden_amplitudes; a smoother z looks more nonlinear, which is the safe side
 
 
-def noisy_instrument(x: Floats) -> list[Model]:
+def fit_noisy_instrument(x: Floats) -> list[Model]:
     """We do not know how noisy the instrument is, so this null has several versions.
 
     The noise must fit under the floor of the spectrum, and we try that much and half as much.
@@ -237,16 +241,3 @@ def _with_noise(
 ) -> Floats:
     z = _gaussian(amplitudes, len(readings), count, rng)
     return rows_in_order_of(z, readings) + rng.normal(0, noise, z.shape)
-
-
-# In the order in which they are tried
-NULLS = {
-    "transformed-gaussian": transformed_gaussian,
-    "linear": linear,
-    "noisy-instrument": noisy_instrument,
-}
-DESCRIPTIONS = {
-    "transformed-gaussian": TRANSFORMED_GAUSSIAN,
-    "linear": LINEAR,
-    "noisy-instrument": f"{TRANSFORMED_GAUSSIAN} that adds noise",
-}

@@ -25,6 +25,8 @@ __all__ = ["plot_map", "plot_result"]
 _MOST_LABELS = 2000  # a picture with more would be too tall to save
 _UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "years": 31_556_952}
 _SHOWN = 400  # samples; more would blur into a band
+_LAYOUT: Any = [["series", "series"], ["surrogate", "surrogate"], ["spectra", "null"]]
+_HEIGHTS = [1, 1, 1.8]
 
 
 def plot_result(result: SurrogateResult | Examination, *, title: str | None = None) -> Figure:
@@ -38,7 +40,7 @@ def plot_result(result: SurrogateResult | Examination, *, title: str | None = No
     Parameters
     ----------
     result : SurrogateResult or Examination
-        What `surrogate_test`, `calibrated_test` or `examine` returned.
+        What `surrogate_test` or `examine` returned.
     title : str, optional
         A heading, which is shown as plain text.
 
@@ -56,27 +58,14 @@ def plot_result(result: SurrogateResult | Examination, *, title: str | None = No
     """
     with mpl.rc_context(STYLE):
         figure = _ShownFigure(figsize=(7, 5.4))
-        if result.surrogate is None:
+        if isinstance(result, SurrogateResult):
+            _draw_test(figure, result)
+        elif result.tested is None or result.surrogate is None:
             only = figure.subplots()
             only.plot(result.series[:_SHOWN], linewidth=0.8)
             only.set(xlabel="sample", ylabel="series", title="inconclusive: no test was run")
         else:
-            layout: Any = [["series", "series"], ["surrogate", "surrogate"], ["spectra", "null"]]
-            heights = [1, 1, 1.8]
-            if isinstance(result, Examination) and result.treatments:
-                layout, heights = [["given", "given"], *layout], [1, *heights]
-                figure.set_figheight(6.6)
-            if kinds := getattr(result, "kinds", ()):
-                layout, heights = [*layout, ["kind", "kind"]], [*heights, 1.8]
-                figure.set_figheight(figure.get_figheight() + 2.3)
-            axes = figure.subplot_mosaic(layout, height_ratios=heights)
-            if isinstance(result, Examination):
-                _draw_examination(axes, result, result.surrogate)
-                if kinds:
-                    _draw_kinds(figure, axes["kind"], result)
-            else:
-                _draw_pair(axes, result.series, result.surrogate)
-                _draw_null_distribution(axes["null"], result)
+            _draw_examination(figure, result, result.tested, result.surrogate)
         if title:
             figure.suptitle(title, parse_math=False)
     return figure
@@ -191,8 +180,27 @@ def _draw_map(figure: Figure, axes: Axes, rows: "pd.DataFrame") -> Floats:
     return heights.astype(float)
 
 
-def _draw_examination(axes: dict[str, Axes], result: Examination, surrogate: Floats) -> None:
-    _draw_pair(axes, result.series if result.tested is None else result.tested, surrogate)
+def _draw_test(figure: Figure, result: SurrogateResult) -> None:
+    axes = figure.subplot_mosaic(_LAYOUT, height_ratios=_HEIGHTS)
+    start, stop = result.span
+    surrogate = np.full(len(result.series), np.nan)  # so that the samples keep their numbers
+    surrogate[start:stop] = result.surrogate
+    _draw_pair(axes, result.series, surrogate)
+    _draw_null_distribution(axes["null"], result)
+
+
+def _draw_examination(
+    figure: Figure, result: Examination, tested: Floats, surrogate: Floats
+) -> None:
+    layout, heights = _LAYOUT, _HEIGHTS
+    if result.treatments:
+        layout, heights = [["given", "given"], *layout], [1, *heights]
+        figure.set_figheight(6.6)
+    if result.kinds:
+        layout, heights = [*layout, ["kind", "kind"]], [*heights, 1.8]
+        figure.set_figheight(figure.get_figheight() + 2.3)
+    axes = figure.subplot_mosaic(layout, height_ratios=heights)
+    _draw_pair(axes, tested, surrogate)
     _draw_distances(axes["null"], result)
     if "given" in axes:
         given = axes["given"]
@@ -203,13 +211,14 @@ def _draw_examination(axes: dict[str, Axes], result: Examination, surrogate: Flo
         given.set_ylabel("as given")
         given.set_title("the pieces are shaded, and masked points dotted", fontsize="small")
         axes["series"].set_ylabel("treated")
+    if result.kinds:
+        _draw_kinds(figure, axes["kind"], result, tested)
 
 
-def _draw_kinds(figure: Figure, place: Any, result: Examination) -> None:
+def _draw_kinds(figure: Figure, place: Any, result: Examination, tested: Floats) -> None:
     """A panel for each kind of nonlinearity, side by side in the given place."""
     grid = place.get_subplotspec().subgridspec(1, len(result.kinds))
     place.remove()
-    tested = result.series if result.tested is None else result.tested
     z, delay = joined(tested[start:stop] for start, stop in result.pieces), result.delay
     errors = forecast(z, delay)
     for k, kind in enumerate(result.kinds):

@@ -4,24 +4,25 @@
 compares them in three ways: by the significance S, by a p-value, and by the bootstrap.
 """
 
+import copy
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import asdict, dataclass, field
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from ._core import checks, parallel
+from . import diagnostics
+from ._core import checks, parallel, windows
 from ._core.checks import Floats, Seed
-from ._core.findings import Finding, finding
-from ._core.nulls import Null, Outcome, simulate
-from ._core.printing import labelled, labelled_html
-from .diagnostics import screen
-from .statistics import ENTROPIES, Statistic, as_statistic, rounding_of
-from .surrogates import OwnMethod, as_method
+from ._core.findings import Check, Finding, finding
+from ._core.printing import labelled, labelled_html, none_for_nan
+from .statistics import Statistic, as_statistic, rounding_of
+from .surrogates import NULLS, Method, as_method, draw_surrogates, matching_ends
 
 __all__ = ["SurrogateResult", "surrogate_test"]
 
@@ -30,7 +31,8 @@ def surrogate_test(
     x: ArrayLike,
     *,
     n_surrogates: int = 199,
-    method: str | OwnMethod = "ft",
+    method: str | Method = "ft",
+    match_ends: bool = True,
     m: int = 2,
     r: float = 0.2,
     delay: int = 1,
@@ -39,10 +41,12 @@ def surrogate_test(
     rng: Seed = None,
     workers: int | Executor = 1,
 ) -> "SurrogateResult":
-    r"""Compare a series with its surrogates. The paper takes 10, and rejects at S ≥ 10.
+    r"""Test one null hypothesis with one statistic, by comparing a series with its surrogates.
 
-    Skewed or rounded linear data fail this test too. For a p-value that holds its error
-    rate, use `calibrated_test`.
+    A small p-value says that this null does not fit. Linear data that are skewed, rounded or
+    drifting can do that too, so to ask whether a series is nonlinear, use `examine`.
+
+    The paper's test is ``n_surrogates=10, match_ends=False``, and rejects at S ≥ 10.
 
     Parameters
     ----------
@@ -50,9 +54,16 @@ def surrogate_test(
         One series of up to 10 million finite real numbers, not all equal.
     n_surrogates : int
         From 2 to 100,000.
-    method : {"ft", "aaft", "iaaft", "shuffle", "cycle-shuffle"} or callable
-        See `make_surrogates`. A function of your own takes the series and a generator, and
-        returns one surrogate. If it draws only from that generator, a seed repeats the test.
+    method : str or callable
+        ``"ft"``, ``"aaft"``, ``"iaaft"``, ``"shuffle"``, ``"transformed-gaussian"``, ``"linear"``
+        or ``"cycle-shuffle"``; see `make_surrogates`. A function of your own takes the series and
+        a generator, and returns one surrogate. If it draws only from that generator, a seed
+        repeats the test.
+    match_ends : bool
+        FT, AAFT and IAAFT surrogates join the last value to the first, and a jump there makes
+        them rougher than the data. So for these we test the longest stretch whose ends meet, and
+        a note says so. At most a quarter of the series, or 1,000 points, goes from each end. With
+        False, or any other method, or under 64 points, the whole series is tested.
     m, r, delay
         See `apen`. Here `m` is at most 100.
     statistic : str, callable or Statistic, optional
@@ -106,32 +117,65 @@ def surrogate_test(
     0.05
     """
     series = checks.as_testable(x)
-    chosen = as_statistic(statistic, len(series), m=m, r=r, delay=delay)
-    parallel.check_workers(workers)
     n = checks.whole_number("n_surrogates", n_surrogates, 2, checks.MAX_RESAMPLES)
-    name, null = as_method(method)
+    make_surrogate = as_method(method)
+    match_ends = checks.true_or_false("match_ends", match_ends)
     checks.one_of("alternative", alternative, ("two-sided", "less", "greater"))
+    parallel.check_workers(workers)
     generator, seed = checks.seeded_generator(rng)
 
-    (q,) = chosen.measure(series[None])
-    fitted = null.fit(series, generator)
-    example, outcomes = simulate(fitted, partial(_measure, chosen), n, generator, workers)
-    settings = {"n_surrogates": n, "method": name, "alternative": alternative}
-    return result_of(series, chosen, null, q, example, outcomes, settings, seed, calibrated=False)
+    start, stop, listed = 0, len(series), None
+    if isinstance(method, str):
+        name, null, listed = method, NULLS[method].description, method
+        if match_ends and NULLS[method].joins_ends:
+            start, stop = matching_ends(series)
+    else:
+        name = getattr(method, "__name__", "method")
+        null = f"whatever your own surrogates stand for ({name})"
+    tested = series[start:stop]
+    chosen = as_statistic(statistic, len(tested), m=m, r=r, delay=delay)
+    if "r" in chosen.settings:
+        windows.refuse_absolute_r(chosen.settings["r"], series)
+
+    (q,) = chosen.measure(tested[None])
+    draw = partial(draw_surrogates, make_surrogate, tested)
+    # The loop keeps no surrogate, so we make its first one again for the result.
+    ((first,),) = parallel.resample(draw, 1, len(tested), copy.deepcopy(generator))
+    measure = partial(_measure_surrogates, draw, chosen)
+    batches = parallel.resample(measure, n, len(tested), generator, workers)
+    null_distribution = np.concatenate(list(batches))
+
+    settings = {"statistic": chosen.name, **chosen.settings, "n_surrogates": n, "method": name}
+    return SurrogateResult(
+        q,
+        null_distribution,
+        chosen.name,
+        null,
+        series,
+        first,
+        span=(start, stop),
+        settings={**settings, "match_ends": match_ends, "alternative": alternative},
+        seed=seed,
+        _rounding=rounding_of(chosen, tested, null_distribution),
+        _listed_method=listed,
+        _checks=tuple(chosen.checks),
+    )
 
 
-def _measure(statistic: Statistic, surrogates: Any, rng: np.random.Generator) -> Sequence[float]:
-    return statistic.measure(surrogates)
+def _measure_surrogates(
+    draw: Callable[[int, Generator], Floats], statistic: Statistic, count: int, rng: Generator
+) -> Floats:
+    return np.asarray(statistic.measure(draw(count, rng)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SurrogateResult:
-    """What `surrogate_test` and `calibrated_test` return.
+    """What `surrogate_test` returns.
 
     Attributes
     ----------
     statistic : float
-        The statistic of the data.
+        The statistic of the stretch that was tested.
     null_distribution : ndarray
         The statistic of each series drawn under the null hypothesis.
     statistic_name : str
@@ -141,7 +185,10 @@ class SurrogateResult:
     series : ndarray
         A copy of the data.
     surrogate : ndarray
-        The first series drawn under the null hypothesis.
+        The first series drawn under the null hypothesis. It is as long as `tested`.
+    span : (int, int)
+        The start and stop of the stretch that was tested, which is the whole series unless its
+        ends were trimmed.
     settings : dict
         The test's arguments. If the statistic and the method were given by name, the same test
         with ``**result.settings, rng=result.seed`` gives the same result.
@@ -156,23 +203,27 @@ class SurrogateResult:
     null: str
     series: Floats
     surrogate: Floats
+    span: tuple[int, int] = field(kw_only=True)
     settings: dict[str, Any] = field(kw_only=True)
     seed: int | None = field(kw_only=True)
-    _calibrated: bool = field(kw_only=True)
     _rounding: float = field(kw_only=True)  # values closer than this count as equal
-    _known: tuple[Finding, ...] = field(kw_only=True)  # found while drawing the surrogates
-    _screen: Callable[[], list[Finding]] = field(kw_only=True)  # too slow to run unasked
+    _listed_method: str | None = field(kw_only=True)  # None for a caller's own
+    _checks: tuple[Check, ...] = field(kw_only=True)  # of the statistic
 
     def __post_init__(self) -> None:
         for values in self.null_distribution, self.series, self.surrogate:
             values.flags.writeable = False
 
     @property
-    def significance(self) -> float:
-        """The distance from the null distribution's mean, in standard deviations (``ddof=1``).
+    def tested(self) -> Floats:
+        """The stretch of the series that was tested."""
+        start, stop = self.span
+        return self.series[start:stop]
 
-        For `surrogate_test` this is the paper's S. For `calibrated_test` it is not: it
-        measures the gap against simulations, and the paper's threshold does not apply.
+    @property
+    def significance(self) -> float:
+        """The paper's S: the distance from the surrogates' mean, in their deviations (``ddof=1``).
+
         It is ``nan``, and `warnings` says why, when the null distribution has no spread.
         """
         q = self.statistic
@@ -190,7 +241,9 @@ class SurrogateResult:
         excess = self.statistic - self.null_distribution.mean()
         if abs(excess) <= self._rounding:
             return "equal"
-        return "higher" if excess > 0 else "lower"
+        if excess > 0:
+            return "higher"
+        return "lower"
 
     @property
     def pvalue(self) -> float:
@@ -200,7 +253,7 @@ class SurrogateResult:
         less = (int(np.sum(excess <= self._rounding)) + 1) / (n + 1)
         greater = (int(np.sum(excess >= -self._rounding)) + 1) / (n + 1)
         pvalues = {"less": less, "greater": greater, "two-sided": min(1.0, 2 * min(less, greater))}
-        return pvalues[self.settings.get("alternative", "two-sided")]
+        return pvalues[self.settings["alternative"]]
 
     def confidence_interval(self, level: float = 0.99, *, rng: Seed = 0) -> tuple[float, float]:
         """The percentile bootstrap interval for the *mean* of the null distribution.
@@ -255,48 +308,65 @@ class SurrogateResult:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        """Reasons to doubt the result, each with a code. Empty if none was found."""
-        found = [*self._known, *self._screen()]
+        """Reasons to doubt the result, and notes on what was done, each with a code.
+
+        They are found when they are first asked for. Positions count from the start of `series`.
+        """
+        found: list[Finding | None] = []
         if math.isnan(self.significance):
             detail = (
                 "every surrogate gives the same value, to rounding, so S is undefined. The series "
                 "is exactly periodic, or m is too large for windows to match, or the surrogates "
                 "keep this statistic."
             )
-            found.insert(0, finding("no-spread", detail))
-        return found
+            found.append(finding("no-spread", detail))
+        if len(self.tested) < len(self.series):
+            start, stop = self.span
+            detail = (
+                f"the ends did not meet, so points {start:,} to {stop - 1:,} were tested, of "
+                f"{len(self.series):,}."
+            )
+            found.append(finding("ends-trimmed", detail, start))
+        found += [check(self.series) for check in self._checks]
+        method, delay = self._listed_method, self.settings.get("delay")
+        found += diagnostics.of_surrogates(method, self.tested, self.surrogate, delay)
+        found += diagnostics.of_series(self.series, method)
+        return [one for one in found if one is not None]
 
-    @cached_property
+    @property
     def warnings(self) -> list[str]:
-        """The messages of the `findings`, each with what to do."""
-        return [found.message for found in self.findings]
+        """The messages of the `findings` that are reasons for doubt, each with what to do."""
+        return [found.message for found in self.findings if not found.is_note]
+
+    @property
+    def notes(self) -> list[str]:
+        """The messages of the `findings` that only say what was done."""
+        return [found.message for found in self.findings if found.is_note]
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as plain values that JSON can hold, without the two series.
+        """The result as plain values that JSON can hold, without the series.
 
-        `significance` has the key ``"paper_s"`` for `surrogate_test`, and ``"distance"`` for
-        `calibrated_test`. It is None where it is undefined. Only a calibrated result has a
-        ``"verdict"``, the sentence that the command prints; for the other it is None.
+        `significance` has the key ``"paper_s"``, and is None where it is undefined.
 
         Returns
         -------
         dict
             The numbers, settings and findings, by name.
         """
-        distance = None if math.isnan(self.significance) else self.significance
         return {
-            "test": "calibrated_test" if self._calibrated else "surrogate_test",
+            "test": "surrogate_test",
             "n": len(self.series),
+            "span": list(self.span),
             "null": self.null,
             "statistic_name": self.statistic_name,
             "statistic": self.statistic,
             "direction": self.direction,
-            "distance" if self._calibrated else "paper_s": distance,
+            "paper_s": none_for_nan(self.significance),
             "pvalue": self.pvalue,
             "null_distribution": self.null_distribution.tolist(),
             "findings": [asdict(found) for found in self.findings],
-            "warnings": list(self.warnings),
-            "verdict": verdict(self) if self._calibrated else None,
+            "warnings": self.warnings,
+            "notes": self.notes,
             "settings": dict(self.settings),
             "seed": self.seed,
         }
@@ -308,75 +378,18 @@ class SurrogateResult:
         return labelled_html(self._rows())
 
     def _rows(self) -> list[tuple[str, str]]:
-        null, s = self.null_distribution, self.significance
-        distance = "undefined" if math.isnan(s) else f"{s:.1f}"
-        drawn = f"{null.mean():.4g} ± {null.std(ddof=1):.2g} ({len(null)} series)"
-        if self._calibrated:
-            distance += f" SD {self.direction} (not the paper's S)" if s > 0 else ""
-            comparison = [("Simulations", drawn), ("Distance", distance)]
-        else:
-            comparison = [("Surrogates", drawn), ("S", distance)]
-        pvalue, alternative = f"{self.pvalue:.3g}", self.settings.get("alternative", "two-sided")
+        null, s = self.null_distribution, f"{self.significance:.1f}"
+        if math.isnan(self.significance):
+            s = "undefined"
+        pvalue, alternative = f"{self.pvalue:.3g}", self.settings["alternative"]
         if alternative != "two-sided":
             pvalue += f" (one-sided: {alternative})"
-        rows = [
+        return [
             ("Null", self.null),
-            ("Data", f"{self.statistic_name} = {self.statistic:.4g} (N = {len(self.series)})"),
-            *comparison,
+            ("Data", f"{self.statistic_name} = {self.statistic:.4g} (N = {len(self.tested)})"),
+            ("Surrogates", f"{null.mean():.4g} ± {null.std(ddof=1):.2g} ({len(null)} series)"),
+            ("S", s),
             ("p-value", pvalue),
+            *(("Note", note) for note in self.notes),
             *(("Warning", warning) for warning in self.warnings),
         ]
-        return rows
-
-
-def result_of(
-    series: Floats,
-    statistic: Statistic,
-    null: Null,
-    observed: float,
-    example: Floats,
-    outcomes: Iterable[Outcome],
-    settings: dict[str, Any],
-    seed: int | None,
-    calibrated: bool,
-) -> SurrogateResult:
-    """Gather the measurements of either test, batch by batch, into its result."""
-    values: list[float] = []
-    from_drawing: dict[str, Finding] = {}
-    for outcome in outcomes:
-        values += outcome.values
-        from_drawing.update({found.code: found for found in outcome.findings})
-    null_distribution = np.array(values)
-    of_null = list(null.checks)
-    if null.delay_check and "delay" in statistic.settings:
-        of_null.append(partial(null.delay_check, statistic.settings["delay"]))
-    return SurrogateResult(
-        observed,
-        null_distribution,
-        f"{statistic.name} gap" if calibrated else statistic.name,
-        null.description,
-        series,
-        example,
-        settings={"statistic": statistic.name, **statistic.settings, **settings},
-        seed=seed,
-        _calibrated=calibrated,
-        _rounding=rounding_of(statistic, series, null_distribution, calibrated),
-        _known=tuple(from_drawing.values()),
-        _screen=partial(
-            screen, series, statistic.checks, of_null, null.levels_needed, null.expects
-        ),
-    )
-
-
-def verdict(result: SurrogateResult, other_findings: Sequence[Finding] = ()) -> str:
-    """What a calibrated result shows, given any findings from outside the test as well."""
-    null, level = result.null, "at the 5% level"
-    if result.pvalue > 0.05:
-        return f"No evidence of nonlinearity {level}: the series could be {null}."
-    if result.findings or other_findings:
-        return f"The series is unlike {null}, but what the warnings name may be the cause."
-    # A caller's own function may share an entropy's name, but it records no window.
-    is_entropy = result.settings["statistic"] in ENTROPIES and "m" in result.settings
-    if result.direction == "higher" and is_entropy:
-        return f"The series is less regular than {null}, so look for artefacts first."
-    return f"Evidence of nonlinearity {level}: the series is unlike {null}."

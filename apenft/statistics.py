@@ -1,4 +1,7 @@
-"""The statistics that a test can compare. Each is one definition and one entry in `STATISTICS`."""
+"""The statistics that a test can compare, in the order of the chapter "Which settings?".
+
+Each has one formula, which `surrogate_test` and `examine` share, and one entry in `STATISTICS`.
+"""
 
 import math
 import warnings
@@ -14,20 +17,20 @@ from . import entropy
 from ._core import checks
 from ._core.autoregression import standardised
 from ._core.checks import Floats
-from ._core.findings import Check
-from ._core.jit import compiled
+from ._core.findings import Check, Finding, finding
+from ._core.jit import compiled, summed_in_any_order
 from ._core.least_squares import add_products, dot, regress
-from ._core.ranks import normal_scores
 from ._core.windows import (
     DEFAULT_DELAY,
     DEFAULT_M,
     DEFAULT_R,
+    NEARLY_ALL,
+    SHORT_SERIES,
     check_settings,
-    deviations,
     match_shares,
+    tolerances,
 )
 from ._kernel import count_matches
-from .diagnostics import window_checks
 
 __all__ = ["STATISTICS", "Statistic", "as_statistic"]
 
@@ -60,7 +63,6 @@ class Statistic:
 
 # --- Statistics that count matching windows ---
 
-ENTROPIES = "apen", "sampen"  # for these, higher means less regular
 # The error of an entropy's sum of logarithms is near 1e-15, and one match more or fewer
 # moves it by far more than this.
 _ENTROPY_ROUNDING = 1e-12
@@ -70,14 +72,14 @@ def _apen(m: int, r: float, delay: int) -> Statistic:
     """Approximate entropy, the paper's statistic and the default."""
     settings = {"statistic": "apen", "m": m, "r": r, "delay": delay}
     measure = partial(_apen_of_rows, m, r, delay)
-    return Statistic("ApEn", measure, settings, window_checks(m, r, delay), _ENTROPY_ROUNDING)
+    return Statistic("ApEn", measure, settings, _checks(m, r, delay), _ENTROPY_ROUNDING)
 
 
 def _sampen(m: int, r: float, delay: int) -> Statistic:
     """Sample entropy, which leaves out self-matches."""
     settings = {"statistic": "sampen", "m": m, "r": r, "delay": delay}
     measure = partial(_sampen_of_rows, m, r, delay)
-    return Statistic("SampEn", measure, settings, window_checks(m, r, delay), _ENTROPY_ROUNDING)
+    return Statistic("SampEn", measure, settings, _checks(m, r, delay), _ENTROPY_ROUNDING)
 
 
 def _correlation_sum(m: int, r: float, delay: int) -> Statistic:
@@ -85,20 +87,34 @@ def _correlation_sum(m: int, r: float, delay: int) -> Statistic:
     settings = {"statistic": "correlation-sum", "m": m, "r": r, "delay": delay}
     measure = partial(_correlation_sum_of_rows, m, r, delay)
     # It is a ratio of whole numbers, so equal values are exactly equal.
-    return Statistic("correlation sum", measure, settings, window_checks(m, r, delay), 0.0)
+    return Statistic("correlation sum", measure, settings, _checks(m, r, delay), 0.0)
+
+
+def _checks(m: int, r: float, delay: int) -> list[Check]:
+    return [partial(_all_or_none_match, m, r, delay)]
+
+
+def _all_or_none_match(m: int, r: float, delay: int, x: Floats) -> Finding | None:
+    _, long = count_matches(standardised(x), r, m, delay)
+    alone, matching = match_shares(long)
+    if matching >= NEARLY_ALL:
+        return finding("all-match", "the entropy is then near 0, whatever the dynamics.")
+    if alone >= NEARLY_ALL and len(x) >= SHORT_SERIES:  # a short series has its own warning
+        return finding("few-matches", "almost every window matches only itself.")
+    return None
 
 
 def _apen_of_rows(m: int, r: float, delay: int, rows: Floats) -> list[float]:
     values = []
-    for x, deviation in zip(rows, deviations(rows), strict=True):
-        values.append(entropy.apen_from_counts(*count_matches(x, r * deviation, m, delay)))
+    for x, epsilon in zip(rows, tolerances(rows, r, None), strict=True):
+        values.append(entropy.apen_from_counts(*count_matches(x, epsilon, m, delay)))
     return values
 
 
 def _sampen_of_rows(m: int, r: float, delay: int, rows: Floats) -> list[float]:
     values = []
-    for x, deviation in zip(rows, deviations(rows), strict=True):
-        short_pairs, long_pairs = entropy.matching_pairs(x, r * deviation, m, delay)
+    for x, epsilon in zip(rows, tolerances(rows, r, None), strict=True):
+        short_pairs, long_pairs = entropy.matching_pairs(x, epsilon, m, delay)
         if long_pairs == 0:
             raise ValueError(
                 f"SampEn is undefined for the data or a surrogate, since no two windows of length "
@@ -111,38 +127,41 @@ def _sampen_of_rows(m: int, r: float, delay: int, rows: Floats) -> list[float]:
 
 def _correlation_sum_of_rows(m: int, r: float, delay: int, rows: Floats) -> list[float]:
     values = []
-    for x, deviation in zip(rows, deviations(rows), strict=True):
-        short, _ = count_matches(x, r * deviation, m, delay)
+    for x, epsilon in zip(rows, tolerances(rows, r, None), strict=True):
+        short, _ = count_matches(x, epsilon, m, delay)
         values.append(match_shares(short)[1])
     return values
 
 
 # --- Does the series look the same when it is played backwards? ---
 
-_SKEWNESS_ROUNDING = 1e-12  # a skewness has no units, and is summed to about 1e-15
+_TINY = 1e-9  # added to sums of standardised values, so that none is divided by zero
+# These statistics have no units, and their long sums lose some digits.
+_SUM_ROUNDING = 1e-9
 
 
 def _time_reversal(m: int, r: float, delay: int) -> Statistic:
-    """The skewness of the steps: above 0 if rises are steeper than falls. It uses only `delay`."""
+    """The cubed steps, summed and scaled: above 0 if rises are steeper. It uses only `delay`."""
     settings = {"statistic": "time-reversal", "delay": delay}
-    return Statistic(
-        "time reversal", partial(_reversal_of_rows, delay), settings, (), _SKEWNESS_ROUNDING
-    )
+    measure = partial(_reversal_of_rows, delay)
+    return Statistic("time reversal", measure, settings, (), _SUM_ROUNDING)
 
 
 def _reversal_of_rows(delay: int, rows: Floats) -> list[float]:
-    return [step_skewness(z, delay) for z in standardised(rows)]
+    return [time_reversal(z, delay) for z in standardised(rows)]
 
 
-@compiled
-def step_skewness(z: Floats, delay: int) -> float:
-    steps = z[delay:] - z[:-delay]
-    # The floor is for a cycle whose period is the delay, since all its steps are zero.
-    size = max(dot(steps, steps) / len(steps), 1e-100)
-    return dot(steps * steps, steps) / len(steps) / size**1.5
+@summed_in_any_order
+def time_reversal(z: Floats, delay: int) -> float:
+    """The sum of the cubed steps, over the root of the sum of their squares."""
+    cubes, sixths, later = 0.0, _TINY, z[delay:]
+    for t in range(len(later)):
+        cube = (later[t] - z[t]) ** 3
+        cubes, sixths = cubes + cube, sixths + cube * cube
+    return cubes / np.sqrt(sixths)
 
 
-# --- What is left to explain, once a linear rule has predicted the series? ---
+# --- Does a curved rule predict the next value better than a linear one? ---
 
 _LAGS = 6  # of the linear rule: enough for three oscillations, and cheap at 100 points
 # The lags whose values multiply into each curved term, with 0 for none
@@ -150,25 +169,14 @@ _SQUARES = (1, 1, 0), (1, 2, 0), (2, 2, 0), (1, 3, 0), (2, 3, 0), (3, 3, 0)
 _PRODUCTS = *_SQUARES, (1, 1, 1), (1, 1, 2), (1, 2, 2), (2, 2, 2)
 # The number of terms of each kind. The linear ones include a constant.
 _LINEAR, _CURVED = _LAGS + 1, len(_PRODUCTS)
-# An error's weight in the recent volatility falls by this factor at each step. Volatility
-# that lasts from a few steps to a few dozen is then seen.
-_FADING = 0.8
 _BLOCK = 256  # times that are handled at once, so that their terms stay in the cache
-_FIT_ROUNDING = 1e-9  # neither statistic has units, and elimination loses some digits
 
 
 def _prediction(m: int, r: float, delay: int) -> Statistic:
     """The share of a linear rule's squared error that curves remove. It uses only `delay`."""
     settings = {"statistic": "prediction", "delay": delay}
     measure = partial(_fitted_to_rows, gain_from_curves, delay)
-    return Statistic("prediction", measure, settings, (), _FIT_ROUNDING)
-
-
-def _volatility(m: int, r: float, delay: int) -> Statistic:
-    """How far a linear rule's large errors follow other large errors. It uses only `delay`."""
-    settings = {"statistic": "volatility", "delay": delay}
-    measure = partial(_fitted_to_rows, clustering, delay)
-    return Statistic("volatility", measure, settings, (), _FIT_ROUNDING)
+    return Statistic("prediction", measure, settings, (), _SUM_ROUNDING)
 
 
 def _least_length(delay: int) -> int:
@@ -189,47 +197,28 @@ def _fitted_to_rows(
 
 def gain_from_curves(z: Floats, delay: int) -> float:
     """The share of the linear rule's squared error that the curved terms remove."""
-    weights, unexplained = np.empty(_LINEAR + _CURVED), np.empty(_LINEAR + _CURVED)
-    _fit(z, delay, weights, unexplained)
+    unexplained = np.empty(_LINEAR + _CURVED)
+    _fit(z, delay, unexplained)
     return float(1 - unexplained[-1] / unexplained[_LINEAR - 1])
 
 
 @compiled
-def clustering(z: Floats, delay: int) -> float:
-    """The correlation of each error's size with the fading sum of the sizes before it."""
-    weights = np.empty(_LINEAR)
-    _fit(z, delay, weights, np.empty(_LINEAR))
-    errors = z[_LAGS * delay :] - weights[0]
-    for lag in range(1, _LAGS + 1):
-        earlier = z[(_LAGS - lag) * delay :]
-        for t in range(len(errors)):
-            errors[t] -= weights[lag] * earlier[t]
-    sizes = np.abs(errors)
-    sizes -= sizes.mean()
-    if dot(sizes, sizes) < 1e-12 * len(z):  # a perfect fit leaves only rounding
-        return 0.0
-    recent = np.zeros(len(sizes))
-    for t in range(delay, len(sizes)):
-        recent[t] = _FADING * recent[t - delay] + sizes[t - delay]
-    return dot(sizes, recent) / np.sqrt(dot(sizes, sizes) * dot(recent, recent) + 1e-300)
-
-
-@compiled
-def _fit(z: Floats, delay: int, weights: Floats, unexplained: Floats) -> None:
-    """Predict each value from the linear terms, and the curved ones if `weights` has room."""
-    count = len(weights) + 1  # the last row is the value to predict
+def _fit(z: Floats, delay: int, unexplained: Floats) -> None:
+    """Predict each value, and fill in the squared error that is left after each term in turn."""
+    count = _LINEAR + _CURVED + 1  # the last row is the value to predict
     terms, products = np.empty((count, _BLOCK)), np.zeros((count, count))
     terms[0] = 1.0  # the constant
     for start in range(_LAGS * delay, len(z), _BLOCK):
         length = min(_BLOCK, len(z) - start)
-        for lag in range(_LAGS + 1):
-            row, earlier = terms[lag if lag else count - 1], z[start - lag * delay :]
+        for t in range(length):
+            terms[count - 1, t] = z[start + t]
+        for lag in range(1, _LAGS + 1):
+            row, earlier = terms[lag], z[start - lag * delay :]
             for t in range(length):
                 row[t] = earlier[t]
-        if len(weights) > _LINEAR:
-            _fill_curves(terms, length)
+        _fill_curves(terms, length)
         add_products(terms, length, products)
-    regress(products, weights, unexplained)
+    regress(products, np.empty(count - 1), unexplained)
 
 
 @compiled
@@ -245,6 +234,131 @@ def _fill_curves(terms: Floats, length: int) -> None:
         a, b, c, row = squashed[i], squashed[j], squashed[n], terms[_LINEAR + k]
         for t in range(length):
             row[t] = a[t] * b[t] * c[t]
+
+
+# --- Do the large errors of a linear forecast come in clusters? ---
+
+# An error's weight in the recent volatility falls by this factor at each step. Volatility
+# that lasts from a few steps to a few dozen is then seen.
+_FADING = 0.8
+
+
+def _volatility(m: int, r: float, delay: int) -> Statistic:
+    """How far a linear rule's large errors follow other large errors. It uses only `delay`."""
+    settings = {"statistic": "volatility", "delay": delay}
+    measure = partial(_fitted_to_rows, _volatility_of, delay)
+    return Statistic("volatility", measure, settings, (), _SUM_ROUNDING)
+
+
+def _volatility_of(z: Floats, delay: int) -> float:
+    return volatility(linear_errors(z, delay), delay)
+
+
+def longest_lag(n: int, delay: int) -> int:
+    """How many delays we look back: 24, or a fifteenth of the series."""
+    return max(2, min(24, n // 15 // delay))
+
+
+def linear_errors(z: Floats, delay: int) -> Floats:
+    """The errors of the best linear forecast of a standardised series."""
+    lags = longest_lag(len(z), delay)
+    errors = np.empty(len(z) - lags * delay)
+    _subtract_linear_forecast(z, delay, lags, errors)
+    return errors
+
+
+@compiled
+def _subtract_linear_forecast(z: Floats, delay: int, lags: int, errors: Floats) -> None:
+    n, products = len(errors), np.zeros((lags + 1, lags + 1))
+    for apart in range(lags + 1):  # along a diagonal, each sum is the last with its ends moved
+        a, b = z, z[apart * delay :]
+        total = dot(a[:n], b[:n])
+        for i in range(lags + 1 - apart):
+            products[i, i + apart] = total
+            if i + apart < lags:
+                for t in range(i * delay, (i + 1) * delay):
+                    total += a[t + n] * b[t + n] - a[t] * b[t]
+    for i in range(lags + 1):
+        products[i, i] += 1e-3 * n  # a slight ridge, for a series that is almost perfectly linear
+    weights = np.empty(lags)
+    regress(products, weights, np.empty(lags))
+    for t in range(n):
+        errors[t] = z[lags * delay + t]
+    for i in range(lags):
+        earlier = z[i * delay :]
+        for t in range(n):
+            errors[t] -= weights[i] * earlier[t]
+    mean = errors.sum() / n
+    for t in range(n):
+        errors[t] -= mean
+
+
+@compiled
+def volatility(errors: Floats, delay: int) -> float:
+    """The correlation of each error's size with a fading sum of the sizes before it.
+
+    We measure each size from the mean of those around it, so that a slow drift does not count.
+    """
+    n, total = len(errors), 0.0
+    sums, sizes, recent, around = np.empty(n), np.empty(n), np.empty(n), max(80, n // 8)
+    for t in range(n):
+        sums[t] = total = total + abs(errors[t])
+    for t in range(n):
+        start, stop = max(0, t - around), min(n - 1, t + around)
+        sizes[t] = abs(errors[t]) - (sums[stop] - sums[start]) / (stop - start)
+        recent[t] = 0.0
+        if t >= delay:
+            recent[t] = _FADING * recent[t - delay] + sizes[t - delay]
+    return dot(sizes, recent) / np.sqrt(dot(sizes, sizes) * dot(recent, recent) + _TINY)
+
+
+# --- Does one earlier value act through a curve? Only `examine` asks this. ---
+
+
+@compiled
+def best_lag(z: Floats, errors: Floats, delay: int, lags: int) -> tuple[float, float]:
+    """The root of the largest Lagrange multiplier (LM) statistic of any lag, and that lag's R².
+
+    For each lag we ask whether its square, its cube and its product with lag 1 are correlated
+    with the errors of a linear forecast. Lee, White and Granger (1993) review tests of this
+    kind. Weighting the terms by the errors makes the test robust to an uneven variance.
+    """
+    n = len(z)
+    u, square, cube, ones = np.empty(n), np.empty(n), np.empty(n), np.empty(len(errors))
+    for t in range(n):
+        u[t] = z[t] / np.sqrt(1 + z[t] * z[t] / 2)  # squashed, so that no outlier leads
+        square[t], cube[t] = u[t] * u[t], u[t] * u[t] * u[t]
+    for term in square, cube:  # keep only the part that is not linear
+        mean, slope = term.sum() / n, dot(term, z) / (dot(z, z) + _TINY)
+        for t in range(n):
+            term[t] -= mean + z[t] * slope
+    ones[:], last, best, most = 1.0, u[(lags - 1) * delay :], 0, -1.0
+    for start in range(0, lags * delay, delay):
+        share = _explained(square[start:], cube[start:], u[start:], last, errors, ones)
+        if share > most:
+            best, most = start, share
+    share = _explained(square[best:], cube[best:], u[best:], last, ones, errors)
+    return np.sqrt(len(errors) * max(most, 0)), share
+
+
+@summed_in_any_order
+def _explained(a: Floats, b: Floats, u: Floats, v: Floats, weight: Floats, y: Floats) -> float:
+    """The R² of y on a, b and the centred product of u and v, each times the weight."""
+    n = len(y)
+    mean = dot(u[:n], v[:n]) / n
+    aa = ab = ac = ay = bb = bc = by = cc = cy = 0.0
+    for t in range(n):
+        at, bt, ct = a[t] * weight[t], b[t] * weight[t], (u[t] * v[t] - mean) * weight[t]
+        aa, ab, ac, ay = aa + at * at, ab + at * bt, ac + at * ct, ay + at * y[t]
+        bb, bc, by = bb + bt * bt, bc + bt * ct, by + bt * y[t]
+        cc, cy = cc + ct * ct, cy + ct * y[t]
+    total, unexplained, products = dot(y, y) + _TINY, np.empty(3), np.empty((4, 4))
+    rows = (aa, ab, ac, ay), (0.0, bb, bc, by), (0.0, 0.0, cc, cy), (0.0, 0.0, 0.0, total)
+    for i in range(4):
+        for j in range(4):
+            products[i, j] = rows[i][j]
+    regress(products, np.empty(3), unexplained)
+    return 1 - unexplained[2] / total
 
 
 # --- From a caller's choice to a statistic ---
@@ -339,7 +453,9 @@ def _each_row(function: Callable[[Floats], float], rows: Floats) -> list[float]:
 def _checked(measure: Callable[[Floats], Sequence[float]], rows: Floats) -> list[float]:
     """Run a caller's statistic, on a copy in case it sorts in place."""
     found = measure(rows.copy())
-    values = [np.asarray(value) for value in found] if np.iterable(found) else []
+    values = []
+    if np.iterable(found):
+        values = [np.asarray(value) for value in found]
     if len(values) != len(rows):
         raise ValueError(
             f"measure must return one number for each of {len(rows)} rows, not {found}"
@@ -357,14 +473,11 @@ def _checked(measure: Callable[[Floats], Sequence[float]], rows: Floats) -> list
 _RELATIVE_ROUNDING = 1e-12
 
 
-def rounding_of(statistic: Statistic, x: Floats, values: Floats, are_gaps: bool) -> float:
+def rounding_of(statistic: Statistic, x: Floats, values: Floats) -> float:
     """How far rounding alone can move the `values` that a statistic took on simulations of x."""
     if statistic.rounding is not None:
         return statistic.rounding
     size = abs(values).max()
-    if are_gaps:  # a difference is rounded as coarsely as its terms
-        x = normal_scores(x)
-        size = max(size, abs(statistic.measure(x[None])[0]))
     rounding, in_the_data = _RELATIVE_ROUNDING * size, _RELATIVE_ROUNDING * abs(x).max()
     if rounding < values.std() < in_the_data:
         # Values so small may be real, or may be a zero plus rounding errors. To find out, move

@@ -14,6 +14,7 @@ from apenft import models, nulls
 from apenft.examination import _test
 from apenft.experiments import TEXTBOOK, random_orbit
 from apenft.nuisances import cycles, drift, outliers, sampling
+from apenft.surrogates import NULLS
 
 from .nuisances import sentinel
 
@@ -46,8 +47,7 @@ def without_statistic(name: str) -> Switch:
 
 
 def without_null(name: str) -> Switch:
-    others = {other: fit for other, fit in nulls.NULLS.items() if other != name}
-    return lambda: mock.patch.dict(nulls.NULLS, others, clear=True)
+    return lambda: mock.patch.dict(NULLS, {name: NULLS[name]._replace(fit=None)})
 
 
 def wrapping(module: Any, name: str, wrapper: Callable[..., Any]) -> Switch:
@@ -85,12 +85,12 @@ ABLATIONS = {
     "the third null": Ablation(NOISY, "AR(1), exp, noise 0.1", 1024, without_null(NOISY)),
     "correcting the spectrum for the instrument": Ablation(
         GAUSSIAN,
-        "held out: band-pass, saturating",
+        "band-pass, saturating",
         1024,
         wrapping(nulls, "_hidden_amplitudes", with_a_straight_instrument),
     ),
     "keeping the spectrum's fine structure": Ablation(
-        GAUSSIAN, "held out: echo at lag 100", 1024, giving(nulls, "_fine_structure", 1.0)
+        GAUSSIAN, "echo at lag 100", 1024, giving(nulls, "_fine_structure", 1.0)
     ),
     "allowing a filter that responds late": Ablation(
         "linear", "MA(1), 2, exponential noise", 300, replacing(nulls, "_LEAST_GAIN", np.inf)

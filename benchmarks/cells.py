@@ -9,10 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from apenft import calibration, datasets, examine
-from apenft.diagnostics import screen
+from apenft import datasets, examine, surrogate_test
 from apenft.experiments import TEXTBOOK
-from apenft.statistics import as_statistic
 
 from . import ablations, held_out, nuisances, processes
 from .ablations import ABLATIONS
@@ -27,8 +25,6 @@ GROUPS = {
     "further-nonlinear": processes.FURTHER_NONLINEAR,
     "impostor": processes.IMPOSTORS,
     "further-impostor": processes.FURTHER_IMPOSTORS,
-    "quiet": processes.QUIET,
-    "power": processes.NONLINEAR,
     "borderline": processes.BORDERLINE,
     **GAPS,
     **nuisances.GROUPS,
@@ -38,7 +34,7 @@ GROUPS = {
 DESIGN_LINEAR = *NULLS, "noisy-instrument", "further-linear"
 # For each test, groups of processes, and the number of series at each length: 200 for false alarms,
 # and 100 for power. For a classic recording, it is the number of seeds.
-_OF_EXAMINE = [
+_PLAN = [
     ("examine", ["held-out-linear"], {300: 200, 1024: 200}),
     ("examine", ["held-out-any-linear"], {100: 200, 4096: 200}),
     ("examine", ["held-out-nonlinear"], {300: 100}),
@@ -58,12 +54,8 @@ _OF_EXAMINE = [
     ("examine", ["many-pieces"], {8192: 200}),
     ("examine", ["seizures"], {4096: 100}),
     ("bds", ["textbook", "held-out-nonlinear", "held-out-linear"], {300: 200}),
-    ("calibrated", ["textbook", "held-out-nonlinear", "held-out-linear"], {300: 200}),
+    ("apen", ["textbook", "held-out-nonlinear", "held-out-linear"], {300: 200}),
 ]
-_OF_CALIBRATED_TEST = [
-    ("warned", ["impostor", *NULLS, "quiet", "power"], {512: 500, 1024: 500, 4096: 500}),
-]
-PLANS = {"examine": _OF_EXAMINE, "calibrated": _OF_CALIBRATED_TEST}
 
 
 def _column(file: str, name: str) -> np.ndarray:
@@ -103,7 +95,7 @@ def cells(study: str) -> Iterator[Cell]:
             yield Cell(f"without {name}", ablation.group, ablation.process, ablation.n, 100)
         return
     names = GROUPS | RECORDINGS
-    for test, groups, sizes in PLANS[study]:
+    for test, groups, sizes in _PLAN:
         for n, series in sizes.items():
             for group in groups:
                 yield from (Cell(test, group, name, n, series) for name in names[group])
@@ -123,16 +115,13 @@ def rounded(numbers: list[float]) -> list[float | None]:
 def outcomes(cell: Cell) -> Iterator[Outcome]:
     """The outcome of each series in turn. Within a study, every test meets the same series."""
     entropy = [zlib.crc32(cell.process.encode()), cell.n]
-    if cell.test == "warned":  # this study draws a whole cell from one generator
-        generators = [np.random.default_rng(entropy)] * cell.series
-    else:
-        generators = np.random.default_rng(entropy).spawn(cell.series)
+    generators = np.random.default_rng(entropy).spawn(cell.series)
     if cell.group in RECORDINGS:
         series = iter(RECORDINGS[cell.group][cell.process]())
     else:
         series = (_draw(cell, rng) for rng in generators)
     for x, rng in zip(series, generators, strict=False):
-        yield TESTS[cell.test](x, rng, cell.group)
+        yield TESTS[cell.test](x, rng)
 
 
 def _draw(cell: Cell, rng: np.random.Generator) -> np.ndarray:
@@ -143,7 +132,7 @@ def _draw(cell: Cell, rng: np.random.Generator) -> np.ndarray:
             return x
 
 
-def _by_examine(x: np.ndarray, rng: np.random.Generator, group: str) -> Outcome:
+def _by_examine(x: np.ndarray, rng: np.random.Generator) -> Outcome:
     result = examine(x, rng=rng)
     events = {
         "rejected": result.verdict == "nonlinear",
@@ -155,7 +144,7 @@ def _by_examine(x: np.ndarray, rng: np.random.Generator, group: str) -> Outcome:
     return Outcome(events, [result.pvalue, result.effect_size, sum(distances)])
 
 
-def _with_ten_seeds(x: np.ndarray, rng: np.random.Generator, group: str) -> Outcome:
+def _with_ten_seeds(x: np.ndarray, rng: np.random.Generator) -> Outcome:
     pvalues = np.array([examine(x, rng=rng).pvalue for _ in range(10)])
     events = {
         "near": bool(0.01 < np.median(pvalues) < 0.2),
@@ -165,7 +154,7 @@ def _with_ten_seeds(x: np.ndarray, rng: np.random.Generator, group: str) -> Outc
     return Outcome(events, pvalues[:2].tolist())
 
 
-def _without(name: str, x: np.ndarray, rng: np.random.Generator, group: str) -> Outcome:
+def _without(name: str, x: np.ndarray, rng: np.random.Generator) -> Outcome:
     """`examine` with and without one mechanism, on the same series and with the same seed."""
     seed = int(rng.integers(2**32))
     whole = examine(x, n_resamples=79, rng=seed)
@@ -175,7 +164,7 @@ def _without(name: str, x: np.ndarray, rng: np.random.Generator, group: str) -> 
     return Outcome(events, [whole.pvalue, ablated.pvalue])
 
 
-def _by_bds(x: np.ndarray, rng: np.random.Generator, group: str) -> Outcome:
+def _by_bds(x: np.ndarray, rng: np.random.Generator) -> Outcome:
     """The usual recipe: BDS at its defaults, on the errors of the best autoregression."""
     from statsmodels.regression.linear_model import burg
     from statsmodels.tsa.stattools import bds, pacf_burg
@@ -187,46 +176,16 @@ def _by_bds(x: np.ndarray, rng: np.random.Generator, group: str) -> Outcome:
     return Outcome({"rejected": bool(pvalue <= 0.05)}, [float(statistic)])
 
 
-def by_calibrated(
-    x: np.ndarray,
-    rng: np.random.Generator,
-    group: str,
-    null: str = "transformed-gaussian",
-    r: float = 0.2,
-) -> Outcome:
-    """Whether `calibrated_test` gives p <= 0.05, stopping once no later draw can make it so."""
-    apen = as_statistic(None, len(x), r=r)
-    observed, _, batches = calibration.gaps(x, apen, calibration.NULLS[null], 199, rng, 1)
-    simulated: list[float] = []
-    for batch in batches:
-        simulated += batch.values
-        excess = np.array(simulated) - observed
-        in_tail = min(np.sum(excess <= 0), np.sum(excess >= 0))
-        if in_tail >= 5:
-            break
-    return Outcome({"rejected": bool(in_tail < 5)}, [observed, simulated[0]])
-
-
-def _with_warnings(x: np.ndarray, rng: np.random.Generator, group: str) -> Outcome:
-    """The same, with the null that suits the group, and whether the test warns of the series."""
-    name = group if group in NULLS else "transformed-gaussian"
-    null = calibration.NULLS[name]
-    findings = screen(x, as_statistic(None, len(x)).checks, null.checks, null.levels_needed)
-    # For an impostor only a rejection without a warning matters, and for the quiet group only
-    # the warning.
-    tested = Outcome({"rejected": False}, [])
-    if group != "quiet" and not (group == "impostor" and findings):
-        tested = by_calibrated(x, rng, group, name)
-    rejected, warned = tested.events["rejected"], bool(findings)
-    events = {"rejected": rejected, "warned": warned, "silent": rejected and not warned}
-    return Outcome(events, [len(findings), *tested.numbers])
+def _by_apen_alone(x: np.ndarray, rng: np.random.Generator) -> Outcome:
+    """One statistic against one null, at the best of the settings in the book."""
+    result = surrogate_test(x, method="transformed-gaussian", r=0.75, rng=rng)
+    return Outcome({"rejected": result.pvalue <= 0.05}, [result.statistic, result.significance])
 
 
 TESTS = {
     "examine": _by_examine,
     "bds": _by_bds,
-    "calibrated": partial(by_calibrated, r=0.75),  # the best of the settings in the book
+    "apen": _by_apen_alone,
     "seeds": _with_ten_seeds,
     **{f"without {name}": partial(_without, name) for name in ABLATIONS},
-    "warned": _with_warnings,
 }

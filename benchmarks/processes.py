@@ -1,7 +1,4 @@
-"""The processes on which the study measures the tests. `examine` was developed on all of them.
-
-Those named "held out" here are so only for `calibrated_test`; see ``held_out.py``.
-"""
+"""The processes on which the study measures the tests. `examine` was developed on all of them."""
 
 import math
 from collections.abc import Callable
@@ -76,12 +73,12 @@ NULLS: dict[str, dict[str, Process]] = {
         "a new ARMA and instrument each time": drawn_at_random,
         "random walk": arma([1], [1, -1]),
         "oversampled low-pass": arma(*butter(4, 0.01)),
-        "held out: two peaks": arma([1], np.convolve(NARROW, [1, 0.8, 0.9])),
-        "held out: alternating, skewed": seen(arma([1], [1, 0.97]), np.exp),
-        "held out: echo at lag 12": arma([1], [1, *[0] * 11, -0.8]),
-        "held out: echo at lag 100": arma([1], [1, *[0] * 99, -0.7]),
-        "held out: band-pass, saturating": seen(arma(*butter(3, (0.1, 0.3), "band")), np.tanh),
-        "held out: two levels": seen(arma([1, 0.5], [1, -0.8]), lambda z: 1.0 * (z > 0.5)),
+        "two peaks": arma([1], np.convolve(NARROW, [1, 0.8, 0.9])),
+        "alternating, skewed": seen(arma([1], [1, 0.97]), np.exp),
+        "echo at lag 12": arma([1], [1, *[0] * 11, -0.8]),
+        "echo at lag 100": arma([1], [1, *[0] * 99, -0.7]),
+        "band-pass, saturating": seen(arma(*butter(3, (0.1, 0.3), "band")), np.tanh),
+        "two levels": seen(arma([1, 0.5], [1, -0.8]), lambda z: 1.0 * (z > 0.5)),
     },
     "linear": {
         "AR(1), t(3) noise": arma([1], AR1, "t3"),
@@ -93,7 +90,7 @@ NULLS: dict[str, dict[str, Process]] = {
         "MA(1), 0.8, exponential noise": arma([1, 0.8], [1], "exponential"),
         "MA(1), 2, exponential noise": arma([1, 2], [1], "exponential"),
         "moving average of 5, exponential noise": arma([1] * 5, [1], "exponential"),
-        "held out: AR(3), Laplace noise": arma([1], [1, -0.5, 0.4, -0.6], "laplace"),
+        "AR(3), Laplace noise": arma([1], [1, -0.5, 0.4, -0.6], "laplace"),
         "AR(2), two-level noise": arma([1], [1, -1.2, 0.6], "two-level"),
     },
 }
@@ -133,17 +130,7 @@ IMPOSTORS: dict[str, Process] = {
     ),
 }
 
-QUIET: dict[str, Process] = {f"AR(1), {a}": arma([1], [1, -a]) for a in (-0.9, 0, 0.5, 0.9, 0.99)}
-
-
-def noisy_henon(noise: float) -> Process:
-    return lambda n, rng: models.henon(n, start=rng.uniform(0, 0.1, 2)) + rng.normal(0, noise, n)
-
-
-NONLINEAR: dict[str, Process] = {f"Hénon, noise {sd}": noisy_henon(sd) for sd in (0.3, 0.45)}
-
-
-# --- Further processes, on which only `examine` is measured ---
+# --- Further processes ---
 
 
 def filtered(ma: list, ar: list, draw: Process) -> Process:

@@ -1,4 +1,4 @@
-"""Measure false alarms and power: ``make study`` and ``make study-calibrated``.
+"""Measure false alarms and power: ``make study``.
 
 Stop a study at any time, and it resumes. It starts afresh if the package's numbers have changed,
 or if its file is deleted.
@@ -21,7 +21,6 @@ from .cells import Cell, cells, count, outcomes
 ROOT = Path(__file__).parents[1]
 RESULTS = {
     "examine": ROOT / "benchmarks/study.json",
-    "calibrated": ROOT / "benchmarks/calibrated.json",
     "ablations": ROOT / "benchmarks/ablations.json",
 }
 # So smooth a series has an ill-conditioned fit, whose third digit depends on the processor.

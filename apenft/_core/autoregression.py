@@ -1,4 +1,4 @@
-"""Fit and run the autoregressive models behind the calibration and the diagnostics."""
+"""Fit and run the autoregressive models behind the fitted nulls and the detectors."""
 
 import numpy as np
 from numba import uint64 as U

@@ -17,6 +17,9 @@ MAX_M = 100
 MAX_RESAMPLES = 100_000
 MAX_FILE_BYTES = 256 * 2**20
 _MAX_MAGNITUDE = 1e290  # leaves room to add up ten million values
+# Equal intervals that are found by subtracting a day's time stamps differ by up to this share.
+# They take about two values for each doubling of the stamps.
+ROUNDING, _MOST_ROUNDINGS = 1e-10, 64
 
 
 def as_floats(x: ArrayLike) -> Floats:
@@ -67,11 +70,32 @@ def as_testable(x: ArrayLike) -> Floats:
     """A copy of one series that a test can take."""
     series = as_series(x)
     whole_number("the length of x", len(series), 1, MAX_POINTS)
-    if series.min() == series.max():
+    if is_constant(series):
         raise ValueError("a constant series cannot be tested; check that this is the right column")
     if abs(series).max() > _MAX_MAGNITUDE:
         raise ValueError("values over 1e290 overflow the Fourier transform; rescale the series")
     return series.copy()
+
+
+def is_constant(x: Floats) -> bool:
+    """Are all the values equal, apart from rounding?"""
+    if not math.isclose(x.min(), x.max(), rel_tol=2 * ROUNDING):
+        return False
+    return bool(equal_but_for_rounding(x, x[0]).all())
+
+
+def equal_but_for_rounding(x: Floats, value: float) -> NDArray[np.bool_]:
+    """Where x holds this value, or the same value with another rounding error.
+
+    A signal on a huge offset is as near, but takes many values, or else exact whole numbers.
+    """
+    margin = ROUNDING * abs(float(value))
+    is_near = (float(value) - margin <= x) & (x <= float(value) + margin)
+    near = np.unique(x[is_near])
+    are_exact = abs(value) < 2**53 and np.array_equal(near, np.rint(near))
+    if are_exact or len(near) > _MOST_ROUNDINGS:
+        return x == value
+    return is_near
 
 
 def as_testable_with_gaps(x: ArrayLike) -> Floats:
@@ -138,6 +162,12 @@ def positive_number(name: str, value: Any) -> float:
     if finite_number(name, value) <= 0:
         raise ValueError(f"{name} must be greater than 0, not {value!r}")
     return float(value)
+
+
+def true_or_false(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
 
 
 def one_of(name: str, value: Any, choices: Collection[str]) -> str:

@@ -15,6 +15,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 from numbers import Integral
 from typing import Any, NamedTuple, TypeVar
 
@@ -26,22 +27,35 @@ _Result = TypeVar("_Result")
 # Batches handed to an executor at once: enough for a large cluster, and still bounded.
 _IN_FLIGHT = 256
 # A batch is large enough to hide the cost of handing it over, and small enough to stay in
-# the cache. These two decide which random numbers a seed gives, so they must not change.
+# the cache.
 _MOST_SERIES, _MOST_POINTS = 8, 2**15
 
 
-class Batch(NamedTuple):
+def resample(
+    draw: Callable[[int, np.random.Generator], _Result],
+    total: int,
+    length: int,
+    rng: np.random.Generator,
+    workers: int | Executor = 1,
+    most: int = _MOST_SERIES,
+) -> Iterator[_Result]:
+    """The loop of every test: ``draw(count, generator)`` for each batch of `total` series.
+
+    A batch holds at most `most` series of this length. A longer run begins as a shorter one does.
+    """
+    root = rng.integers(2**63, size=2).tolist()
+    size = min(most, max(1, _MOST_POINTS // length))
+    plan = [_Batch((*root, start), min(size, total - start)) for start in range(0, total, size)]
+    return _run(partial(_draw_batch, draw), plan, workers)
+
+
+class _Batch(NamedTuple):
     seed: tuple[int, ...]
     size: int
 
 
-def batches(
-    total: int, length: int, rng: np.random.Generator, most: int = _MOST_SERIES
-) -> Iterator[Batch]:
-    """Batches of `total` series of this length. A longer run begins as a shorter one does."""
-    root = rng.integers(2**63, size=2).tolist()
-    size = min(most, max(1, _MOST_POINTS // length))
-    return (Batch((*root, start), min(size, total - start)) for start in range(0, total, size))
+def _draw_batch(draw: Callable[[int, np.random.Generator], _Result], batch: _Batch) -> _Result:
+    return draw(batch.size, np.random.default_rng(batch.seed))
 
 
 def check_workers(workers: int | Executor) -> None:
@@ -53,8 +67,8 @@ def check_workers(workers: int | Executor) -> None:
         )
 
 
-def run(
-    task: Callable[[Batch], _Result], plan: Iterable[Batch], workers: int | Executor
+def _run(
+    task: Callable[[_Batch], _Result], plan: Iterable[_Batch], workers: int | Executor
 ) -> Iterator[_Result]:
     """The result of every batch, in order."""
     if not isinstance(workers, Executor):
@@ -62,7 +76,7 @@ def run(
             yield from map(task, plan)
         else:
             with ThreadPoolExecutor(workers) as pool:
-                yield from run(task, plan, pool)
+                yield from _run(task, plan, pool)
     elif _is_dask(workers):
         with closing(_in_order(_submit_to_dask(workers, task, plan))) as results:
             yield from map(_unwrap, results)

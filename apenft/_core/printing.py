@@ -1,6 +1,7 @@
 """The layout of a result, as text or HTML, a progress bar, and writing that may fail."""
 
 import html
+import math
 import os
 import sys
 import textwrap
@@ -29,6 +30,13 @@ def labelled_html(rows: Iterable[tuple[str, str]]) -> str:
     style = "display:grid;grid-template-columns:auto 1fr;gap:0.15em 0.8em;max-width:46em"
     # The classes keep MathJax from reading a name with dollar signs as a formula.
     return f'<div class="result tex2jax_ignore mathjax_ignore" style="{style}">\n{cells}</div>'
+
+
+def none_for_nan(value: float) -> float | None:
+    """JSON has no NaN."""
+    if math.isnan(value):
+        return None
+    return value
 
 
 @contextmanager

@@ -14,6 +14,8 @@ DEFAULT_M, DEFAULT_R, DEFAULT_DELAY = 2, 0.2, 1  # the paper's
 
 # The share of windows, or of pairs, that counts as nearly all. It is a round figure.
 NEARLY_ALL = 0.95
+# Under this length, the paper's settings leave most windows of noise with no match.
+SHORT_SERIES = 500
 
 
 def check_settings(
@@ -37,6 +39,20 @@ def check_settings(
             + (if_too_short or "Use a longer series or a smaller m")
         )
     return m, r, tolerance, delay
+
+
+def tolerances(rows: Floats, r: float, tolerance: float | None) -> list[float]:
+    """The tolerance for each row, in its own units."""
+    if tolerance is not None:
+        return [tolerance] * len(rows)
+    found = []
+    for x, deviation in zip(rows, deviations(rows), strict=True):
+        is_tiny = deviation <= checks.ROUNDING * abs(x[0])  # a quick test, before the full one
+        if is_tiny and checks.is_constant(x):
+            found.append(float(np.ptp(x)))  # so that rounding errors are not taken for a signal
+        else:
+            found.append(r * deviation)
+    return found
 
 
 def deviations(rows: Floats) -> list[float]:
@@ -66,19 +82,47 @@ def match_shares(counts: NDArray[np.uint32]) -> tuple[float, float]:
     return alone / n, (total - n) / max(1, n * (n - 1))
 
 
-def intended_fraction(r: float, deviation: float, n: int) -> float | None:
-    """The 0.2 behind ``r = 0.2 * x.std()``, if r seems to have been made in that way.
+_USUAL_FRACTIONS = 0.05, 1  # a round r between these is taken at its word
 
-    That is so when r is not a round number but r over the deviation is, to the precision
-    of float32. For a series that is already standardised the habit does no harm.
+
+def refuse_absolute_r(r: float, x: Floats) -> None:
+    """Refuse ``r = 0.2 * x.std()``, the habit from other libraries. Time runs along each row.
+
+    It shows as an r that gives a round fraction when it is divided by the deviation.
     """
-    if math.isclose(r, float(f"{r:.4g}")) or not deviation or abs(deviation - 1) < 0.01:
+    least, most = _USUAL_FRACTIONS
+    if least <= r <= most and math.isclose(r, round(r, 4)):
+        return
+    for rows in x.reshape(-1, x.shape[-1]), x.reshape(1, -1):  # of one series, or of them all
+        n = rows.shape[1]
+        for deviation in deviations(rows):
+            if fraction := _intended_fraction(r, deviation, n):
+                raise ValueError(
+                    f"r={r:.4g} is {fraction} times the standard deviation, but r is that "
+                    f"fraction itself. Pass r={fraction}. Only apen, sampen and match_counts "
+                    f"take a distance in the units of x, as tolerance={r:.4g}"
+                )
+
+
+def _intended_fraction(r: float, deviation: float, n: int) -> float | None:
+    if deviation == 0 or abs(deviation - 1) < 0.01:  # for a standardised series it does no harm
         return None
     for with_ddof in deviation, deviation * math.sqrt(n / (n - 1)):
-        fraction = r / with_ddof
-        if 0 < fraction < 1 and math.isclose(fraction, round(fraction, 2), rel_tol=1e-6):
-            return round(fraction, 2)
+        fraction = round(min(r / with_ddof, 1), 2)
+        if not 0 < fraction < 1:
+            continue
+        # The match must be so close that an r from a sweep of values does not make it by chance.
+        precision = 1e-12
+        if _is_float32(r) or _is_float32(r / fraction):
+            precision = 1e-6
+        if math.isclose(r, fraction * with_ddof, rel_tol=precision):
+            return fraction
     return None
+
+
+def _is_float32(value: float) -> bool:
+    significand = math.frexp(value)[0] * 2**24
+    return math.isclose(significand, round(significand), rel_tol=1e-14)
 
 
 # --- Recognise a mistake in a call of `apen` or `sampen`, and put it into words ---
@@ -112,17 +156,10 @@ def is_a_table(x: object, length: int, had_trouble: bool) -> bool:
     return hasattr(x, "columns") or length <= _TINY_LENGTH or had_trouble
 
 
-def misused_r(r: float, tolerance: float | None, deviation: float, n: int) -> str | None:
-    if tolerance is not None:
-        if r in (DEFAULT_R, None):
-            return None
-        return f"r={r!r} is not used, since tolerance= replaces it; pass only one of them"
-    if fraction := intended_fraction(r, deviation, n):
-        return (
-            f"r={r:.4g} looks like {fraction} times the standard deviation, but r is that "
-            f"fraction itself. Pass r={fraction}, or tolerance={r:.4g} in the units of x"
-        )
-    return None
+def unused_r(r: float, tolerance: float | None) -> str | None:
+    if tolerance is None or r in (DEFAULT_R, None):
+        return None
+    return f"r={r!r} is not used, since tolerance= replaces it; pass only one of them"
 
 
 def describe(
@@ -134,8 +171,10 @@ def describe(
     misuse: str | None,
 ) -> str:
     """One message for all the series of a call: each kind of trouble, and then the remedy."""
-    is_small = tolerance is None and r < _SMALL_R
-    cause = "the tolerance is so small" if is_small else "the series is so short"
+    if tolerance is None and r < _SMALL_R:
+        cause = "the tolerance is so small"
+    else:
+        cause = "the series is so short"
     problems = []
     for trouble in dict.fromkeys(troubles):
         problem = trouble.value.format(cause=cause, m=m, longer=m + 1)
@@ -146,7 +185,9 @@ def describe(
 
 
 def _remedy(trouble: Trouble, r: float, tolerance: float | None) -> str:
-    name = "r" if tolerance is None else "tolerance"
+    name = "r"
+    if tolerance is not None:
+        name = "tolerance"
     if trouble is Trouble.ALL_MATCH:
         change = f"Use a smaller {name}"
     else:

@@ -13,7 +13,7 @@ from .._core import checks
 from .._core.checks import Floats, Seed
 from .._core.ranks import in_order_of, normal_quantiles
 from ..statistics import Statistic
-from ..surrogates import randomise_phases
+from ..surrogates import draw_surrogates, randomise_phases
 
 _SURROGATES = 4  # their mean adds a quarter to the variance of a gap
 
@@ -65,9 +65,10 @@ def power_of(
     """For each statistic, the share of a process's series that it tells from linear ones.
 
     Each of `times` series of `n` points gets a linear twin: half of an FT surrogate of a run
-    twice as long. Both are measured by their gap, as in `calibrated_test`. A series is told
-    apart if its gap lies further from the twins' median than 95% of theirs do. So every
-    statistic has the same 5% of false alarms, and none can win by being biased.
+    twice as long. Both are measured by their *gap*: the statistic of their normal scores, less
+    its mean over FT surrogates of those. A series is told apart if its gap lies further from
+    the twins' median than 95% of theirs do. So every statistic has the same 5% of false alarms,
+    and none can win by being biased.
 
     Parameters
     ----------
@@ -109,9 +110,9 @@ def _gaps_of_pair(
 ) -> list[Floats]:
     run = in_order_of(process(2 * n, rng), normal_quantiles(2 * n), rng)
     gaps = []
-    for x in run, randomise_phases(run, 1, rng)[0]:
+    for x in run, randomise_phases(run, rng):
         scores = in_order_of(x[:n], normal_quantiles(n), rng)
-        rows = np.vstack([scores, randomise_phases(scores, _SURROGATES, rng)])
+        rows = np.vstack([scores, draw_surrogates(randomise_phases, scores, _SURROGATES, rng)])
         values = np.array([statistic.measure(rows) for statistic in statistics])
         gaps.append(values[:, 0] - values[:, 1:].mean(axis=1))
     return gaps

@@ -1,10 +1,9 @@
-"""What the commands do: take the series in each file to a report, or to a row of a table.
+"""What the command does: take the series in each file to a report, or to a row of a table.
 
-Modules that are slow to import are imported only by the command that needs them.
+Modules that are slow to import are imported only when they are needed.
 """
 
 import argparse
-import math
 import os
 import sys
 import textwrap
@@ -12,10 +11,10 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from tqdm import tqdm
@@ -24,10 +23,15 @@ from .. import __version__
 from .._core import checks
 from .._core.checks import Floats
 from .._core.findings import Finding
-from .._core.printing import complain, labelled, plain, write
+from .._core.printing import complain, labelled, none_for_nan, plain, write
 from . import Report, Results
 
+if TYPE_CHECKING:
+    from ..examination import Examination
+
 _FAILURES = OSError, ValueError, MemoryError  # what a bad file or series can raise
+_LEAST_FOR_APEN = 3  # one window of length m + 1
+_WITHOUT_APEN: Report = {"apen": None, "significance": None}
 
 
 def run(options: argparse.Namespace, results: Results) -> int:
@@ -39,28 +43,23 @@ def run(options: argparse.Namespace, results: Results) -> int:
         return 2
     tqdm.set_lock(threading.RLock())  # its default lock would be reported as leaked after Ctrl-C
     files = _Files(options)
-    if options.command == "test":
-        return _one_by_one(_test, files, options, results)
     asks_for_a_table = options.segment or options.output or options.all_columns or options.by
     if asks_for_a_table or len(files) > 1 or len(next(iter(files))) > 1:
         return _as_a_table(files, options, results)
-    return _one_by_one(_examine, files, options, results)
+    (source,) = next(iter(files))
+    return _in_full(source, options, results)
 
 
 def _check(options: argparse.Namespace) -> None:
     """Refuse bad options before any file is read."""
     checks.whole_number("--resamples", options.resamples, 1, checks.MAX_RESAMPLES)
-    if options.command == "test":
-        checks.whole_number("-m", options.m, 1, checks.MAX_M)
-        checks.positive_number("-r", options.r)
-    else:
-        _settings_of_examine(options)
-        if (options.segment, options.step) != (None, None):
-            from ..examination.many._units import checked_windows
+    _settings_of_examine(options)
+    if (options.segment, options.step) != (None, None):
+        from ..examination.many._units import checked_windows
 
-            checked_windows(options.segment, options.step)
-        if options.all_columns and options.column:
-            raise ValueError("give --column or --all-columns, not both")
+        checked_windows(options.segment, options.step)
+    if options.all_columns and options.column:
+        raise ValueError("give --column or --all-columns, not both")
 
 
 # --- The series in the files ---
@@ -86,7 +85,7 @@ class _Files:
     def __init__(self, options: argparse.Namespace) -> None:
         self._options = options
         self._files: list[tuple[str, str | None]] = [(path, path) for path in options.files]
-        if output := getattr(options, "output", None):  # on a rerun, *.csv takes that in too
+        if output := options.output:  # on a rerun, *.csv takes that in too
             self._files = [(f, f) for f in options.files if Path(f).resolve() != output.resolve()]
         if options.example:
             self._files.append((f"example:{options.example}", None))
@@ -115,7 +114,9 @@ class _Files:
 
         how = checked(**{field: getattr(options, field) for field in _READING_OPTIONS})
         channels = read_channels(path, how)
-        every = signals(channels) if getattr(options, "all_columns", False) else []
+        every = []
+        if options.all_columns:
+            every = signals(channels)
         sources = []
         for channel in every or chosen(channels, how.columns):
             keys = {
@@ -124,9 +125,8 @@ class _Files:
                 "column_name": channel.column.name or None,
                 "group": channel.table.group or None,
             }
-            load = channel.filled if options.command == "examine" else channel.joined
-            timeline = channel.timeline
-            sources.append(_Source(channel.name, keys, load, timeline.rate, timeline.indexed))
+            rate, with_times = channel.timeline.rate, channel.timeline.indexed
+            sources.append(_Source(channel.name, keys, channel.filled, rate, with_times))
         return sources
 
 
@@ -146,88 +146,40 @@ def _fail(message: str) -> Any:
 
 def _explain(error: Exception, file: str) -> str:
     if isinstance(error, OSError) and error.strerror:
-        other = f" ({error.filename})" if error.filename not in (None, file) else ""
-        return f"{error.strerror}{other}; check the path and its permissions"
-    return "out of memory; test a shorter series" if isinstance(error, MemoryError) else str(error)
+        cause = error.strerror
+        if error.filename not in (None, file):
+            cause += f" ({error.filename})"
+        return f"{cause}; check the path and its permissions"
+    if isinstance(error, MemoryError):
+        return "out of memory; test a shorter series"
+    return str(error)
 
 
-# --- A report for each series ---
-
-# From a series to its report, the same as text, and a result to plot
-_Analysis = Callable[[_Source, argparse.Namespace], tuple[Report, str, Any]]
+# --- The report on one series ---
 
 
-def _one_by_one(
-    analyse: _Analysis, files: _Files, options: argparse.Namespace, results: Results
-) -> int:
-    status = 0
-    for number, sources in enumerate(tqdm(files, unit="file", disable=len(files) < 2 or None), 1):
-        for place, source in enumerate(sources, 1):
-            file = source.keys["file"]
-            name = plain(f"{file}, {source.name}" if len(sources) > 1 else file)
-            try:
-                report, text, result = analyse(source, options)
-                versions = {"apenft": __version__, "numpy": np.__version__}
-                results.reports.append({**source.keys, **report, "versions": versions})
-                if not options.json:
-                    with tqdm.external_write_mode():
-                        write(f"{name}\n{textwrap.indent(text, '  ')}")
-                if options.plot:
-                    from ..plots import plot_result
+def _in_full(source: _Source, options: argparse.Namespace, results: Results) -> int:
+    name = plain(source.keys["file"])
+    try:
+        result = _examine(source, options)
+        report = result.to_dict() | _of_the_paper(result.series, options.seed)
+        versions = {"apenft": __version__, "numpy": np.__version__}
+        results.reports.append({**source.keys, **report, "versions": versions})
+        if not options.json:
+            last_rows = [*_rows_of_the_paper(report), *_help_on([report])]
+            text = f"{result}\n{labelled([*last_rows, ('Seed', str(result.seed))])}"
+            write(f"{name}\n{textwrap.indent(text, '  ')}")
+        if options.plot:
+            from ..plots import plot_result
 
-                    counts = (number, len(files)), (place, len(sources))
-                    suffix = "".join(f"-{k}" for k, total in counts if total > 1)
-                    target = options.plot.with_stem(options.plot.stem + suffix)
-                    _save_figure(partial(plot_result, result, title=name), target)
-            except _FAILURES as error:
-                status = 1
-                with tqdm.external_write_mode(sys.stderr):
-                    complain(f"apenft: {name}: {plain(_explain(error, file))}")
-    return status
+            _save_figure(partial(plot_result, result, title=name), options.plot)
+    except _FAILURES as error:
+        complain(f"apenft: {name}: {plain(_explain(error, source.keys['file']))}")
+        return 1
+    return 0
 
 
-def _test(source: _Source, options: argparse.Namespace) -> tuple[Report, str, Any]:
-    """The paper's S, and the calibrated test of ApEn alone."""
-    from ..calibration import calibrated_test
-    from ..significance import surrogate_test, verdict
-
-    x, of_file = source.load()
-    settings = {"m": options.m, "r": options.r, "rng": options.seed, "workers": options.workers}
-    paper = surrogate_test(x, n_surrogates=10, **settings)
-    result = calibrated_test(x, n_resamples=options.resamples, null=options.null, **settings)
-    findings = [*of_file, *result.findings]
-    report = {
-        "n": len(x),
-        "apen": paper.statistic,
-        "significance": None if math.isnan(paper.significance) else paper.significance,
-        "statistic_name": result.statistic_name,
-        "statistic": result.statistic,
-        "direction": result.direction,
-        "pvalue": result.pvalue,
-        **{key: getattr(options, key) for key in ("null", "m", "r", "resamples", "seed")},
-        "findings": [asdict(found) for found in findings],
-        "warnings": [found.message for found in findings if not found.is_note],
-        "notes": [found.message for found in findings if found.is_note],
-        "verdict": verdict(result, [found for found in of_file if not found.is_note]),
-    }
-
-    s = "undefined" if math.isnan(paper.significance) else f"{paper.significance:.1f}"
-    side = {"lower": "below", "higher": "above", "equal": "at"}[result.direction]
-    repeat = f"{options.resamples} resamples, seed {options.seed}"
-    rows = [
-        ("ApEn", f"{paper.statistic:.4f} (N = {len(x)}, m = {options.m}, r = {options.r})"),
-        ("Paper's S", f"{s} (from 10 FT surrogates; not calibrated)"),
-        ("ApEn gap", f"{result.statistic:.4f} ({side} the mean of the linear simulations)"),
-        ("p-value", f"{result.pvalue:.3g} (calibrated, {repeat})"),
-        *(("Note", note) for note in report["notes"]),
-        *(("Warning", warning) for warning in report["warnings"]),
-        *_help_on([report]),
-        ("Verdict", report["verdict"]),
-    ]
-    return report, labelled(rows, width=77, margin=11), result
-
-
-def _examine(source: _Source, options: argparse.Namespace) -> tuple[Report, str, Any]:
+def _examine(source: _Source, options: argparse.Namespace) -> "Examination":
     from ..examination import examine
 
     x, of_file = source.load()
@@ -236,10 +188,31 @@ def _examine(source: _Source, options: argparse.Namespace) -> tuple[Report, str,
     result = examine(
         x, **settings, rng=options.seed, workers=options.workers, progress=_is_watched()
     )
-    result = replace(result, findings=[*of_file, *result.findings])
-    report = result.to_dict()
-    last_rows = labelled([*_help_on([report]), ("Seed", str(result.seed))])
-    return report, f"{result}\n{last_rows}", result
+    return replace(result, findings=[*of_file, *result.findings])
+
+
+def _of_the_paper(series: Floats, seed: int) -> Report:
+    """ApEn and the paper's S, of the series as it was given."""
+    from ..experiments import paper_test
+
+    present = np.flatnonzero(~np.isnan(series))
+    x = series[present[0] : present[-1] + 1]
+    if len(x) > len(present) or len(x) < _LEAST_FOR_APEN:  # the paper's test takes no gaps
+        return _WITHOUT_APEN
+    paper = paper_test(x, seed)
+    return {"apen": paper.statistic, "significance": none_for_nan(paper.significance)}
+
+
+def _rows_of_the_paper(report: Report) -> list[tuple[str, str]]:
+    if report["apen"] is None:
+        return [("ApEn", f"none, since it needs {_LEAST_FOR_APEN} points or more, with no gaps")]
+    s = "undefined"
+    if report["significance"] is not None:
+        s = f"{report['significance']:.1f}"
+    return [
+        ("ApEn", f"{report['apen']:.4f} (m = 2, r = 0.2, before any treatment)"),
+        ("Paper's S", f"{s} (from 10 FT surrogates; the verdict does not use it)"),
+    ]
 
 
 def _help_on(reports: list[Report]) -> list[tuple[str, str]]:
@@ -273,7 +246,10 @@ def _save_figure(draw: Callable[[], Any], path: Path) -> None:
 
 # --- A table, with a row for each series ---
 
-_HEADINGS = "series", "start", "n", "verdict", "kinds", "p", "adjusted", "effect", "treatments"
+_HEADINGS = (
+    "series", "start", "n", "verdict", "kinds", "p", "adjusted", "effect", "ApEn", "S",
+    "treatments",
+)  # fmt: skip
 
 
 def _as_a_table(files: _Files, options: argparse.Namespace, results: Results) -> int:
@@ -300,7 +276,9 @@ def _as_a_table(files: _Files, options: argparse.Namespace, results: Results) ->
                 # A row keeps its name whichever other columns are asked for.
                 is_chosen = options.column or options.all_columns or source.keys.get("group")
                 file = source.keys["file"]
-                name = f"{file}, {source.name}" if is_chosen and source.name else file
+                name = file
+                if is_chosen and source.name:
+                    name = f"{file}, {source.name}"
                 origins[name] = source.keys
                 try:
                     x, of_file = source.load()
@@ -309,7 +287,11 @@ def _as_a_table(files: _Files, options: argparse.Namespace, results: Results) ->
                     yield Item(name, ValueError(_explain(error, file)))
 
     def on_row(row: Report) -> None:
-        report = _report(row, origins) | (row.get("report", {}) if options.json else {})
+        report, described = _report(row, origins), row.get("report", {})
+        if options.json:
+            report |= described
+        else:  # the table shows no more than these
+            report |= {key: described.get(key) for key in _WITHOUT_APEN}
         reports[row["series"], row["start"]] = report
         results.reports.append(report)  # first, since a signal may follow the line below at once
         if row["verdict"] == "failed":
@@ -327,7 +309,7 @@ def _as_a_table(files: _Files, options: argparse.Namespace, results: Results) ->
         )
         one_each = not (options.segment or options.all_columns or options.by)
         total = len(files) * len(options.column or [0]) if one_each else None
-        rows = study.run(items, _is_watched(), _warn, total, on_row)
+        rows = study.run(items, _is_watched(), _warn, total, on_row, _of_the_paper)
     except ValueError as error:
         complain(plain(f"apenft: {error}"))
         return 2
@@ -374,11 +356,11 @@ def _report(row: Report, origins: dict[str, Report]) -> Report:
 
     report = origins.get(row["series"], {}) | {name: row[name] for name in COLUMNS}
     for name, kind in COLUMNS.items():
-        if kind is float and math.isnan(report[name]):
-            report[name] = None
+        if kind is float:
+            report[name] = none_for_nan(report[name])
     for name in "kinds", "treatments", "warnings":
-        report[name] = report[name].split(SEPARATOR) if report[name] else []
-    return report
+        report[name] = [part for part in report[name].split(SEPARATOR) if part]
+    return report | _WITHOUT_APEN
 
 
 def _table(reports: list[Report]) -> str:
@@ -388,15 +370,20 @@ def _table(reports: list[Report]) -> str:
         place = [plain(report["series"]), str(report["start"]), str(report["n"])]
         done = "; ".join(report["treatments"])
         verdict = [report["verdict"], ", ".join(report["kinds"]) or "-"]
-        lines.append([*place, *verdict, *pvalues, _number(report["effect_size"]), done])
+        paper = [_number(report["apen"], ".3f"), _number(report["significance"], ".1f")]
+        lines.append([*place, *verdict, *pvalues, _number(report["effect_size"]), *paper, done])
     widths = [max(len(line[k]) for line in lines) for k in range(len(_HEADINGS))]
     heading, *rows = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
     text = [heading]
     for row, report in zip(rows, reports, strict=True):
-        remarks = [report["summary"]] if report["verdict"] == "failed" else report["warnings"]
+        remarks = report["warnings"]
+        if report["verdict"] == "failed":
+            remarks = [report["summary"]]
         text += [row, *(textwrap.indent(textwrap.fill(plain(r), 75), "    ") for r in remarks)]
     return "\n".join([*text, *(words for _, words in _help_on(reports))])
 
 
 def _number(value: float | None, form: str = ".2f") -> str:
-    return "-" if value is None else format(value, form)
+    if value is None:
+        return "-"
+    return format(value, form)

@@ -11,18 +11,16 @@ from pathlib import Path
 from .. import __version__
 from .._core.printing import plain
 
-_SUMMARIES = {
-    "examine": "say whether each file's series is nonlinear, or linear noise",
-    "test": "test each file's series with ApEn alone, and give the paper's S",
-}
-_IF_MANY = {"examine": "a map if there are several series", "test": "numbered if many"}
+_SUMMARY = "say whether each file's series is nonlinear, or linear noise"
 
 
 def parse_options(argv: Sequence[str] | None) -> argparse.Namespace:
-    words = list(sys.argv[1:] if argv is None else argv)
-    if not words or words[0] not in _SUMMARIES:
+    if argv is None:
+        argv = sys.argv[1:]
+    words = list(argv)
+    if not words or words[0] != "examine":
         _main_parser().parse_args(words)  # prints the help, the version or an error, and exits
-    parser = parser_of(words[0])
+    parser = examine_parser()
     # argparse would take a value such as -1e9 or -99,9 for an option.
     for k in reversed(range(len(words) - 1)):
         if words[k] == "--missing" and not words[k + 1].startswith("--"):
@@ -56,37 +54,27 @@ def _main_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="apenft", description="Nonlinear, or linear noise?")
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
-    for name, summary in _SUMMARIES.items():
-        commands.add_parser(name, help=summary)
+    commands.add_parser("examine", help=_SUMMARY)
     return parser
 
 
-def parser_of(command: str) -> argparse.ArgumentParser:
+def examine_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog=f"apenft {command}", description=_SUMMARIES[command], allow_abbrev=False
+        prog="apenft examine", description=_SUMMARY, allow_abbrev=False
     )
-    parser.set_defaults(command=command)
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE",
         help="text, CSV, xlsx, npy, WAV, MAT, EDF, BDF or WFDB; - for standard input")  # fmt: skip
     add("--example", choices=["laser", "henon"], help="test a built-in series")
     _add_reading_options(parser)
-    if command == "test":
-        from ..calibration import NULLS  # slow to import
-
-        add("--null", choices=list(NULLS), default="transformed-gaussian",
-            help="the null hypothesis (default: %(default)s)")  # fmt: skip
-        add("-m", "--m", type=_whole(1), default=2, help="window length (default: 2)")
-        add("-r", "--r", type=float, default=0.2, help="tolerance, in SDs (default: 0.2)")
-    else:
-        add("--delay", type=_whole(1), help="in samples (default: chosen from the series)")
-        add("--rate", type=float, metavar="HZ", help="samples per second (default: the file's)")
-        _add_treatments(parser)
-        _add_study_options(parser)
+    add("--delay", type=_whole(1), help="in samples (default: chosen from the series)")
+    add("--rate", type=float, metavar="HZ", help="samples per second (default: the file's)")
+    _add_treatments(parser)
+    _add_study_options(parser)
     add("--resamples", type=_whole(39), default=199, help="simulated series (default: 199)")
     add("--seed", type=_whole(0), help="repeat an earlier run (default: a new seed, reported)")
     add("--workers", type=_whole(1), default=1, help="cores to use (default: 1)")
-    add("--plot", type=Path, metavar="FILE", help=f"save a png, pdf or svg; {_IF_MANY[command]}")
+    add("--plot", type=Path, metavar="FILE", help="save a png, pdf or svg; a map for many series")
     add("--json", action="store_true", help="print a list with one object per series")
     return parser
 
@@ -146,16 +134,25 @@ def _switch(convert: Callable[[str], object]) -> Callable[[str], object]:
 
 
 def _length(least: int) -> Callable[[str], int | str]:
-    return lambda text: _whole(least)(text) if text.lstrip("-").isdecimal() else text
+    def samples_or_duration(text: str) -> int | str:
+        if text.lstrip("-").isdecimal():
+            return _whole(least)(text)
+        return text
+
+    return samples_or_duration
 
 
 def _column_or_none(name: str) -> str | bool:
-    return False if name.lower() in ("none", "false") else name
+    if name.lower() in ("none", "false"):
+        return False
+    return name
 
 
 def _count_or_cuts(text: str) -> int | list[int]:
     numbers = [_whole(1)(part) for part in text.removesuffix(",").split(",")]
-    return numbers if "," in text else numbers[0]
+    if "," in text:
+        return numbers
+    return numbers[0]
 
 
 def _periods(text: str) -> list[float]:
@@ -164,7 +161,9 @@ def _periods(text: str) -> list[float]:
 
 def _ends(text: str) -> tuple[int, int]:
     top, comma, bottom = text.partition(",")
-    return _whole(0)(top), _whole(0)(bottom) if comma else 0
+    if not comma:
+        bottom = "0"
+    return _whole(0)(top), _whole(0)(bottom)
 
 
 def _whole(least: int) -> Callable[[str], int]:

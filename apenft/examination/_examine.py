@@ -19,7 +19,7 @@ from .._core.findings import KINDS, Finding, finding
 from .._core.printing import progress_bar
 from .._core.ranks import in_order_of
 from ..nuisances.sampling import Places
-from ..nulls import DESCRIPTIONS, NULLS
+from ..surrogates import NULLS
 from . import _kinds, _test
 from ._prepare import SHORTEST, Prepared, checked, prepare, suspects_of, with_masked
 from ._result import Examination, NullEvidence, StatisticEvidence, counted, stated_pvalue
@@ -103,7 +103,9 @@ def examine(
     ('nonlinear', 0.005, 'mean', 1)
     """
     if hasattr(x, "data") and hasattr(x, "rate"):  # a Recording, whose module is slow to import
-        x, rate = x.data, x.rate if rate is None else rate
+        if rate is None:
+            rate = x.rate
+        x = x.data
     given = checks.as_testable_with_gaps(x)
     settings = checked(
         n_resamples=n_resamples,
@@ -141,7 +143,8 @@ def examine(
                 else:
                     series = with_masked(series, found)
                     outcomes = max(test(series), outcomes, key=_pvalue)
-                    hangs_on = places if _pvalue(outcomes) > LEVEL else hangs_on
+                    if _pvalue(outcomes) > LEVEL:
+                        hangs_on = places
         fields = _evidence(series, outcomes, settings.n_resamples)
         fields |= _verdict(series, outcomes, fields["by_statistic"], hangs_on)
         fields |= _tested_and_surrogate(len(given), series, outcomes, generator)
@@ -169,8 +172,10 @@ def _test_nulls(
     pieces = [series.values[piece] for piece in series.pieces]
     pieces = [x / np.nanmax(abs(x)) for x in pieces]  # so that no square leaves float range
     outcomes = {}
-    for name, fit in NULLS.items():
-        versions = list(zip(*map(fit, pieces), strict=True))
+    for name, null in NULLS.items():
+        if null.fit is None:  # surrogates without a model are for `surrogate_test` alone
+            continue
+        versions = list(zip(*map(null.fit, pieces), strict=True))
         outcomes[name] = _test.run_test(versions, series.delay, n_resamples, rng, workers, advance)
         if outcomes[name].clearly_fits:
             break
@@ -208,7 +213,7 @@ def _evidence(series: Prepared, outcomes: Outcomes, n_resamples: int) -> dict[st
         distances = dict(zip(STATISTICS, outcome.distances[0].tolist(), strict=True))
         early = outcome.drawn < n_resamples
         by_null[name] = NullEvidence(
-            DESCRIPTIONS[name], outcome.pvalue, outcome.drawn, distances, early
+            NULLS[name].description, outcome.pvalue, outcome.drawn, distances, early
         )
     fitting = next((name for name, null in by_null.items() if null.pvalue > LEVEL), None)
     judges = [outcomes[fitting]] if fitting else list(outcomes.values())
@@ -245,15 +250,15 @@ def _verdict(
 
     rejected = [name for name, outcome in outcomes.items() if outcome.pvalue <= LEVEL]
     if fitting := [name for name in outcomes if name not in rejected]:
-        summary = "No evidence of nonlinearity: " + "apart from its outliers, " * (
-            len(hangs_on) > 0
-        )
-        summary += f"the series could be {DESCRIPTIONS[fitting[0]]}."
-        if rejected:
-            summary += f" It is not {', nor '.join(DESCRIPTIONS[name] for name in rejected)}."
+        explanation = f"the series could be {NULLS[fitting[0]].description}"
         if len(hangs_on):
+            summary = f"No evidence of nonlinearity: apart from its outliers, {explanation}."
             detail = f"every null is rejected only if {_runs(hangs_on)} stay in."
             findings.append(finding("hangs-on-points", detail, int(hangs_on[0])))
+        else:
+            summary = f"No evidence of nonlinearity: {explanation}."
+        if rejected:
+            summary += f" It is not {', nor '.join(NULLS[name].description for name in rejected)}."
         fields = {"verdict": "no evidence", "summary": summary, "not_ruled_out": _UNSEEN}
         return fields | {"findings": findings, "reach": _reach(series, outcomes[fitting[0]])}
 
@@ -290,13 +295,16 @@ def _verdict(
         *(meanings[kind] for kind in kinds),
         f"All three linear explanations are rejected, most clearly by {leader}.",
     ]
+    still_open = _STILL_OPEN
+    if series.done:
+        still_open += _AFTER_TREATMENT
     return {
         "verdict": "nonlinear",
         "summary": " ".join(sentences),
         "kinds": kinds,
         "lags": lags,
         "forecast_gain": forecast.gain if lags else None,
-        "not_ruled_out": _STILL_OPEN + _AFTER_TREATMENT * bool(series.done),
+        "not_ruled_out": still_open,
         "findings": [*series.untreated, *findings],
     }
 
@@ -355,8 +363,10 @@ def _methods(
     given: Floats, series: Prepared, nulls: dict[str, NullEvidence], summary: str, seed: int | None
 ) -> str:
     present = np.flatnonzero(~np.isnan(given))
-    n, random = present[-1] + 1 - present[0], "" if seed is None else f", seed {seed}"
-    text = f"The series of {n:,} points was examined with apenft {__version__}{random}."
+    n, program = present[-1] + 1 - present[0], f"apenft {__version__}"
+    if seed is not None:
+        program += f", seed {seed}"
+    text = f"The series of {n:,} points was examined with {program}."
     if not nulls:
         return f"{text} {summary}"
     if missing := n - len(present):

@@ -15,7 +15,8 @@ from .._core.checks import Floats
 from .._core.least_squares import regress
 from .._core.ranks import normal_scores
 from ..nuisances.outliers import winsorised
-from ._test import BEST_LAG_SHARE, PREDICTION, VOLATILITY, Outcome, longest_lag
+from ..statistics import longest_lag
+from ._test import BEST_LAG_SHARE, PREDICTION, VOLATILITY, Outcome
 
 # The standard errors by which each kind must show. The first is higher, since its lags are chosen.
 _CLEAR = {"mean": 2.6, "variance": 2.0, "irreversible": 2.3}

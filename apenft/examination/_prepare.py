@@ -46,8 +46,10 @@ def checked(**given: Any) -> Settings:
             try:
                 given[name] = convert(name, given[name])
             except ValueError as error:
-                hint = ". Or pass True to find it, or False to do without" * is_a_treatment
-                raise ValueError(f"{error}{hint}") from None
+                if not is_a_treatment:
+                    raise
+                hint = "Or pass True to find it, or False to do without"
+                raise ValueError(f"{error}. {hint}") from None
     return Settings(**given)
 
 
@@ -102,6 +104,13 @@ class Prepared:
     def doubting(self, code: str, detail: str, position: int | None = None) -> "Prepared":
         return replace(self, doubts=(*self.doubts, finding(code, detail, position)))
 
+    @property
+    def context(self) -> str:
+        """The words that open the reason for an obstacle."""
+        if self.done:
+            return "once treated, "
+        return ""
+
     def spans(self) -> list[tuple[int, int]]:
         """Each piece's first point, and the one after its last, in the series as it was given."""
         return [(int(self.places[p.start]), int(self.places[p.stop - 1]) + 1) for p in self.pieces]
@@ -126,7 +135,7 @@ def prepare(x: Floats, settings: Settings) -> Prepared:
     for step in _mask_gross_errors, _thin, _cut_at_gaps, _remove_cycles, _cut_at_steps, _detrend:
         if series.done != before:  # a treatment may leave nothing to test
             x = max((series.values[piece] for piece in series.pieces), key=len)
-            if obstacle := _obstacle(x[~np.isnan(x)], "once treated, " * bool(series.done)):
+            if obstacle := _obstacle(x[~np.isnan(x)], series.context):
                 return replace(series, obstacle=obstacle)
         before, series = series.done, step(series, settings)
     return _choose_delay(_testable(series), settings)
@@ -140,11 +149,12 @@ def _obstacle(x: Floats, context: str = "") -> Finding | None:
     if len(present) < (1 - MOST_MISSING) * len(x):
         detail = f"{1 - len(present) / len(x):.1%} of the series is missing, in short gaps."
         return finding("too-many-gaps", context + detail)
-    values, counts = np.unique(present, return_counts=True)
-    if (others := len(present) - counts.max()) < 10:  # fewer than a curved rule has terms
-        detail = f"all but {others} of the {len(present)} values are {values[counts.argmax()]:g}."
+    middle = np.quantile(present, 0.5, method="lower")
+    others = np.sum(~checks.equal_but_for_rounding(present, middle))
+    if others < 10:  # fewer than a curved rule has terms
+        detail = f"all but {others} of the {len(present)} values are {middle:g}."
         return finding("nearly-constant", context + detail)
-    if len(values) <= len(present) // 2:
+    if len(np.unique(present)) <= len(present) // 2:
         text = (present + 0.0).tobytes()  # which turns -0.0 into 0.0
         period = text.find(text[: len(present) // 2 * 8], 8) // 8
         if period > 0 and np.array_equal(present[period:], present[:-period]):
@@ -166,15 +176,16 @@ def _testable(series: Prepared) -> Prepared:
         kept = [piece for piece, found in zip(series.pieces, obstacles, strict=True) if not found]
         return replace(series, pieces=tuple(kept))
     longest = max((values[piece] for piece in series.pieces), key=len)
-    context = (
-        "in its longest piece, " if len(obstacles) > 1 else "once treated, " * bool(series.done)
-    )
-    return replace(series, obstacle=_obstacle(longest, context))
+    if len(obstacles) > 1:
+        return replace(series, obstacle=_obstacle(longest, "in its longest piece, "))
+    return replace(series, obstacle=_obstacle(longest, series.context))
 
 
 def _mask_gross_errors(series: Prepared, settings: Settings) -> Prepared:
     found = outliers.gross_errors(series.values)
-    return with_masked(series, found) if settings.outliers is True and found.any() else series
+    if settings.outliers is True and found.any():
+        return with_masked(series, found)
+    return series
 
 
 def with_masked(series: Prepared, found: Mask) -> Prepared:
@@ -249,9 +260,11 @@ def _remove_cycles(series: Prepared, settings: Settings) -> Prepared:
         name = f"{period:.5g} samples"
         if hertz and hertz >= 0.001:  # nobody gives the seasons in hertz
             name += f" ({hertz:.4g} Hz)"
-        more = f" with {counted(harmonics, 'harmonic')}" if harmonics else ""
+        text = f"removed a cycle of {name}"
+        if harmonics:
+            text += f" with {counted(harmonics, 'harmonic')}"
         values = {"period": period, "hertz": hertz, "harmonics": harmonics}
-        record = Treatment(f"removed a cycle of {name}{more}", "cycle", **values)
+        record = Treatment(text, "cycle", **values)
         series = series.after(record, values=scale * rest)
         if cycles.is_locked(cycle, rest):
             detail = f"the cycle of {name} still shows after its harmonics are removed."
@@ -265,10 +278,8 @@ def _remove_cycles(series: Prepared, settings: Settings) -> Prepared:
 
 
 def _calm(series: Prepared, piece: slice) -> tuple[Floats, Places]:
-    """A piece's values without their spikes, which would mimic a drift or hide one, and when."""
-    x = series.values[piece] / (np.nanmax(abs(series.values[piece])) or 1)
-    times = piece.start + np.flatnonzero(~np.isnan(x) & ~outliers.spikes(x, None))
-    return outliers.winsorised(series.values[times]), times
+    values, times = outliers.without_spikes(series.values[piece])
+    return values, piece.start + times
 
 
 def _cut_at_steps(series: Prepared, settings: Settings) -> Prepared:
@@ -320,9 +331,13 @@ def _detrend(series: Prepared, settings: Settings) -> Prepared:
         return series
     if settings.pieces is False:
         return series.despite("the level has a trend.")
-    shape = "straight line" if max(degrees) == 1 else "curved trend"
-    where = f" from {counted(len(degrees), 'piece')}" * (len(series.pieces) > 1)
-    record = Treatment(f"subtracted a {shape}{where}", "trend", degrees=degrees)
+    if max(degrees) == 1:
+        text = "subtracted a straight line"
+    else:
+        text = "subtracted a curved trend"
+    if len(series.pieces) > 1:
+        text += f" from {counted(len(degrees), 'piece')}"
+    record = Treatment(text, "trend", degrees=degrees)
     return series.after(record, values=values)
 
 

@@ -10,7 +10,7 @@ from scipy.special import betaincinv
 
 from .._core.checks import Floats
 from .._core.findings import Finding
-from .._core.printing import labelled, labelled_html
+from .._core.printing import labelled, labelled_html, none_for_nan
 
 
 class Treatment(str):
@@ -211,10 +211,8 @@ class Examination:
         """
         plain = {"test": "examine", "n": len(self.series), **asdict(self)}
         del plain["series"], plain["tested"], plain["surrogate"]
-        if math.isnan(self.pvalue):
-            plain["pvalue"] = plain["effect_size"] = None
-        if math.isnan(self.effect_by_chance):
-            plain["effect_by_chance"] = None
+        for name in "pvalue", "effect_size", "effect_by_chance":
+            plain[name] = none_for_nan(plain[name])
         plain["pieces"] = [list(piece) for piece in self.pieces]
         for name in "kinds", "lags", "effect_interval":
             if plain[name] is not None:

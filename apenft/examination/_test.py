@@ -9,17 +9,16 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import bdtr, bdtrc
 
+from .. import statistics
 from .._core import checks, parallel
 from .._core.autoregression import standardised
 from .._core.checks import Floats
 from .._core.jit import compiled, summed_in_any_order
-from .._core.least_squares import dot, regress
 from .._core.ranks import orders_of
 from .._kernel import count_ranked
 from .._kernel.ranges import Ints, rank_samples
 from ..entropy import apen_from_counts
 from ..nulls import Model
-from ..statistics import gain_from_curves
 
 LEVEL = 0.05
 ROUNDING = 1e-9  # no statistic has units
@@ -38,10 +37,27 @@ STATISTICS = {
     "volatility": {"higher": "large surprises come in clusters"},
     "best lag": {"higher": "one earlier value acts through a curve"},
 }
+_SIGNS = {"higher": 1, "lower": -1}
 _APEN_SETTINGS = (2, 0.2), (1, 0.5)  # m and r
-# The columns of a table of measurements: the statistics, the share of the error that the best lag
-# explains, and two measures of linear correlation
-PREDICTION, VOLATILITY, BEST_LAG_SHARE, _COLUMNS = 3, 4, 6, 9
+
+
+class _Measurements(NamedTuple):
+    """One series' row in a table. It begins with the `STATISTICS`, in their order."""
+
+    fine_apen: float
+    coarse_apen: float
+    time_reversal: float
+    prediction: float
+    volatility: float
+    best_lag: float
+    best_lag_share: float  # of the linear forecast's squared error, which that lag explains
+    left_by_lag_1: float  # the last two measure the linear correlation
+    left_by_lag_2: float
+
+
+PREDICTION = _Measurements._fields.index("prediction")
+VOLATILITY = _Measurements._fields.index("volatility")
+BEST_LAG_SHARE = _Measurements._fields.index("best_lag_share")
 
 
 class _Meter:
@@ -60,24 +76,33 @@ class _Meter:
         self.observed = self.measure(x[None] - np.nanmedian(x))
 
     def measure(self, rows: Floats) -> Floats:
-        orders = orders_of(rows[:, self._present])
-        table, n = np.empty((len(rows), _COLUMNS)), len(self._values)
-        lags = longest_lag(n, self._delay)
-        ranges, z = np.empty((n + 1, 3), np.uint32), np.empty(n)
-        errors = np.empty(n - lags * self._delay)
-        for order, found in zip(orders, table, strict=True):
-            for k, (m, sorted_ranges, mean_width, discrete) in enumerate(self._windows):
-                _put_in_time_order(order, sorted_ranges, ranges)
-                counts = count_ranked(order, ranges, mean_width, discrete, m, self._delay)
-                found[k] = apen_from_counts(*counts)
-            z[order] = self._values
-            found[PREDICTION] = gain_from_curves(z, self._delay) ** (1 / 3)  # to make it symmetric
-            _subtract_linear_forecast(z, self._delay, lags, errors)
-            found[VOLATILITY] = _clustering(errors, self._delay)
-            found[5], found[BEST_LAG_SHARE] = _best_lag(z, errors, self._delay, lags)
-            found[2] = _asymmetry(z, self._delay)
-            found[-2:] = _correlations(z, self._delay)
-        return table
+        return np.array([self._measure_one(order) for order in orders_of(rows[:, self._present])])
+
+    def _measure_one(self, order: Ints) -> _Measurements:
+        n, delay = len(self._values), self._delay
+        entropies, ranges = [], np.empty((n + 1, 3), np.uint32)
+        for m, sorted_ranges, mean_width, discrete in self._windows:
+            _put_in_time_order(order, sorted_ranges, ranges)
+            counts = count_ranked(order, ranges, mean_width, discrete, m, delay)
+            entropies.append(apen_from_counts(*counts))
+        fine_apen, coarse_apen = entropies
+
+        z = np.empty(n)
+        z[order] = self._values
+        errors, lags = statistics.linear_errors(z, delay), statistics.longest_lag(n, delay)
+        best_lag, best_lag_share = statistics.best_lag(z, errors, delay, lags)
+        left_by_lag_1, left_by_lag_2 = _correlations(z, delay)
+        return _Measurements(
+            fine_apen=fine_apen,
+            coarse_apen=coarse_apen,
+            time_reversal=statistics.time_reversal(z, delay),
+            prediction=statistics.gain_from_curves(z, delay) ** (1 / 3),  # to make it symmetric
+            volatility=statistics.volatility(errors, delay),
+            best_lag=best_lag,
+            best_lag_share=best_lag_share,
+            left_by_lag_1=left_by_lag_1,
+            left_by_lag_2=left_by_lag_2,
+        )
 
 
 @compiled
@@ -86,16 +111,6 @@ def _put_in_time_order(order: Ints, sorted_ranges: Ints, ranges: Ints) -> None:
         time = order[k] if k < len(order) else np.uint32(k)  # the extra last row stays last
         for field in range(3):
             ranges[time, field] = sorted_ranges[k, field]
-
-
-@summed_in_any_order
-def _asymmetry(z: Floats, lag: int) -> float:
-    """The sum of the cubed steps, over the root of the sum of their squares."""
-    cubes, sixths, later = 0.0, ROUNDING, z[lag:]
-    for t in range(len(later)):
-        cube = (later[t] - z[t]) ** 3
-        cubes, sixths = cubes + cube, sixths + cube * cube
-    return cubes / np.sqrt(sixths)
 
 
 @summed_in_any_order
@@ -112,97 +127,6 @@ def _correlations(z: Floats, delay: int) -> tuple[float, float]:
     return np.log(left), np.log(max(1 - ((second - first**2) / left) ** 2, 1e-3))
 
 
-@compiled
-def _clustering(errors: Floats, delay: int) -> float:
-    """The correlation of each error's size with a fading sum of the sizes before it.
-
-    We measure each size from the mean of those around it, so that a slow drift does not count.
-    """
-    n, total = len(errors), 0.0
-    sums, sizes, recent, around = np.empty(n), np.empty(n), np.empty(n), max(80, n // 8)
-    for t in range(n):
-        sums[t] = total = total + abs(errors[t])
-    for t in range(n):
-        start, stop = max(0, t - around), min(n - 1, t + around)
-        sizes[t] = abs(errors[t]) - (sums[stop] - sums[start]) / (stop - start)
-        recent[t] = 0.8 * recent[t - delay] + sizes[t - delay] if t >= delay else 0.0
-    return dot(sizes, recent) / np.sqrt(dot(sizes, sizes) * dot(recent, recent) + ROUNDING)
-
-
-def longest_lag(n: int, delay: int) -> int:
-    """How many delays we look back: 24, or a fifteenth of the series."""
-    return max(2, min(24, n // 15 // delay))
-
-
-@compiled
-def _best_lag(z: Floats, errors: Floats, delay: int, lags: int) -> tuple[float, float]:
-    """The root of the largest Lagrange multiplier (LM) statistic of any lag, and that lag's R².
-
-    For each lag we ask whether its square, its cube and its product with lag 1 are correlated
-    with the errors of a linear forecast. Lee, White and Granger (1993) review tests of this
-    kind. Weighting the terms by the errors makes the test robust to an uneven variance.
-    """
-    n = len(z)
-    u, square, cube, ones = np.empty(n), np.empty(n), np.empty(n), np.empty(len(errors))
-    for t in range(n):
-        u[t] = z[t] / np.sqrt(1 + z[t] * z[t] / 2)  # squashed, so that no outlier leads
-        square[t], cube[t] = u[t] * u[t], u[t] * u[t] * u[t]
-    for term in square, cube:  # keep only the part that is not linear
-        mean, slope = term.sum() / n, dot(term, z) / (dot(z, z) + ROUNDING)
-        for t in range(n):
-            term[t] -= mean + z[t] * slope
-    ones[:], last, best, most = 1.0, u[(lags - 1) * delay :], 0, -1.0
-    for start in range(0, lags * delay, delay):
-        share = _explained(square[start:], cube[start:], u[start:], last, errors, ones)
-        if share > most:
-            best, most = start, share
-    share = _explained(square[best:], cube[best:], u[best:], last, ones, errors)
-    return np.sqrt(len(errors) * max(most, 0)), share
-
-
-@compiled
-def _subtract_linear_forecast(z: Floats, delay: int, lags: int, errors: Floats) -> None:
-    n, products = len(errors), np.zeros((lags + 1, lags + 1))
-    for apart in range(lags + 1):  # along a diagonal, each sum is the last with its ends moved
-        a, b = z, z[apart * delay :]
-        total = dot(a[:n], b[:n])
-        for i in range(lags + 1 - apart):
-            products[i, i + apart] = total + (1e-3 * n if apart == 0 else 0)  # a slight ridge
-            for t in range(i * delay, (i + 1) * delay if i + apart < lags else 0):
-                total += a[t + n] * b[t + n] - a[t] * b[t]
-    weights = np.empty(lags)
-    regress(products, weights, np.empty(lags))
-    for t in range(n):
-        errors[t] = z[lags * delay + t]
-    for i in range(lags):
-        earlier = z[i * delay :]
-        for t in range(n):
-            errors[t] -= weights[i] * earlier[t]
-    mean = errors.sum() / n
-    for t in range(n):
-        errors[t] -= mean
-
-
-@summed_in_any_order
-def _explained(a: Floats, b: Floats, u: Floats, v: Floats, weight: Floats, y: Floats) -> float:
-    """The R² of y on a, b and the centred product of u and v, each times the weight."""
-    n = len(y)
-    mean = dot(u[:n], v[:n]) / n
-    aa = ab = ac = ay = bb = bc = by = cc = cy = 0.0
-    for t in range(n):
-        at, bt, ct = a[t] * weight[t], b[t] * weight[t], (u[t] * v[t] - mean) * weight[t]
-        aa, ab, ac, ay = aa + at * at, ab + at * bt, ac + at * ct, ay + at * y[t]
-        bb, bc, by = bb + bt * bt, bc + bt * ct, by + bt * y[t]
-        cc, cy = cc + ct * ct, cy + ct * y[t]
-    total, unexplained, products = dot(y, y) + ROUNDING, np.empty(3), np.empty((4, 4))
-    rows = (aa, ab, ac, ay), (0.0, bb, bc, by), (0.0, 0.0, cc, cy), (0.0, 0.0, 0.0, total)
-    for i in range(4):
-        for j in range(4):
-            products[i, j] = rows[i][j]
-    regress(products, np.empty(3), unexplained)
-    return 1 - unexplained[2] / total
-
-
 # --- From the statistics to one score ---
 
 _FIT_ERROR = 0.25  # in deviations, for each further piece, or each root of the length in gaps
@@ -215,9 +139,9 @@ def distances(table: Floats) -> Floats:
     each on those, and take the externally studentised residuals. Every row is treated alike, so
     under the null the data's rank is as good as any other.
     """
-    statistics = (table - table.mean(axis=0))[:, : len(STATISTICS)]
+    centred = (table - table.mean(axis=0))[:, : len(STATISTICS)]
     directions = _regressors(table)
-    rest = statistics - directions @ (directions.T @ statistics)
+    rest = centred - directions @ (directions.T @ centred)
     leverage = 1 / len(table) + np.sum(directions**2, axis=1, keepdims=True)
     scaled = rest / np.sqrt(np.maximum(1 - leverage, ROUNDING))
     variance = (np.sum(rest**2, axis=0) - scaled**2) / (len(table) - directions.shape[1] - 2)
@@ -248,7 +172,7 @@ def as_evidence(distances: Floats) -> Floats:
     """The distances, with their signs turned so that a larger one is always more evidence."""
     turned = np.empty_like(distances)
     for k, meanings in enumerate(STATISTICS.values()):
-        signs = [1 if direction == "higher" else -1 for direction in meanings]
+        signs = [_SIGNS[direction] for direction in meanings]
         turned[:, k] = np.max(np.outer(signs, distances[:, k]), axis=0)
     return turned
 
@@ -265,6 +189,7 @@ def joint_scores(distances: Floats) -> Floats:
 # --- The sequential Monte Carlo test ---
 
 _PILOT = 19  # simulations of each version of a null, to find the one that is nearest to the data
+_BATCH = 40  # simulations are cheap, and are made many at a time
 # We stop once a true p-value of 0.05 would give so many exceedances, or so few, this seldom.
 _RISK_OF_FITTING, _RISK_OF_REJECTING = 0.001, 0.025
 _MOST_LEVERAGE = 0.05  # see Outcome.is_extrapolated
@@ -332,7 +257,10 @@ def run_test(
         fails = outcome.is_clearly_rejected and drawn >= n_resamples
         if fits or fails or drawn >= cap:
             return outcome
-        target = min(2 * drawn + 1, n_resamples if drawn < n_resamples else cap)
+        if drawn < n_resamples:
+            target = min(2 * drawn + 1, n_resamples)
+        else:
+            target = min(2 * drawn + 1, cap)
 
 
 def _more(
@@ -348,13 +276,14 @@ def _more(
     meters = [_Meter(piece, delay) for piece in pieces]
     if tables is None:
         tables = np.array([meter.observed for meter in meters])
-    plan = parallel.batches(count, max(map(len, pieces)), rng, most=40)
-    batches = parallel.run(partial(_measure_batch, models, meters), plan, workers)
+    draw = partial(_measure_simulations, models, meters)
+    batches = parallel.resample(draw, count, max(map(len, pieces)), rng, workers, _BATCH)
     tables = np.concatenate([tables, *batches], axis=1)
     return Outcome(models, tables, pooled(tables, pieces))
 
 
-def _measure_batch(models: Sequence[Model], meters: list[_Meter], batch: parallel.Batch) -> Floats:
-    rng = np.random.default_rng(batch.seed)
+def _measure_simulations(
+    models: Sequence[Model], meters: list[_Meter], count: int, rng: Generator
+) -> Floats:
     pairs = zip(models, meters, strict=True)
-    return np.array([meter.measure(model.simulate(batch.size, rng)) for model, meter in pairs])
+    return np.array([meter.measure(model.simulate(count, rng)) for model, meter in pairs])

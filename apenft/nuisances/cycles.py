@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
-from scipy.fft import next_fast_len, rfft
+from scipy.fft import irfft, next_fast_len, rfft
 from scipy.ndimage import median_filter
 from scipy.signal import savgol_filter
 
@@ -51,7 +51,9 @@ def find_cycles(x: Floats, periods: list[float] | None = None) -> list[Cycle]:
         is_enough = sum(len(c.multiples) for c in cycles) > n / _POINTS_PER_HARMONIC / 2
         if not periods and (is_hopeless or is_enough):
             break
-    return cycles if periods else cycles[: np.argmin(costs or [0])]
+    if periods:
+        return cycles
+    return cycles[: np.argmin(costs or [0])]
 
 
 def _criterion(x: Floats, cycles: list[Cycle]) -> float:
@@ -190,3 +192,23 @@ def _tops_a_hill(cycle: Cycle, x: Floats) -> bool:
     hill = beside * np.log(2) / np.median(after.power)  # about 1 on level ground
     line = before.power[before.bins(np.array(cycle.frequency))] * np.nanvar(x)
     return bool(hill > 2 and line < min(30 * hill, 300) * beside * np.nanvar(rest))
+
+
+# --- A cycle that wanders, for the cycle shuffle ---
+
+_LEAST_CORRELATION = 0.1  # one period apart, for a series to have cycles at all
+
+
+def wandering_period(x: Floats, longest: int) -> int | None:
+    """The first lag at which the autocorrelation has a high peak, if it has one.
+
+    The periodogram cannot do this job. Cycles of uneven length make no line in it, and its
+    tallest hill is often a harmonic.
+    """
+    z = ar.standardised(x)
+    correlation = irfft(abs(rfft(z, 2 * next_fast_len(len(z)))) ** 2)[: longest + 1] / len(z)
+    correlation *= np.minimum.accumulate(correlation) < 0  # leave out the peak around lag 0
+    if correlation.max() < _LEAST_CORRELATION:
+        return None
+    start = int(np.argmax(correlation > 0.7 * correlation.max()))
+    return start + int(correlation[start : start + start // 2 + 1].argmax())

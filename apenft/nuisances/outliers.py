@@ -6,7 +6,7 @@ from scipy import ndimage
 from .._core import autoregression as ar
 from .._core.checks import Floats
 from .._core.ranks import normal_scores
-from .sampling import Mask, bridged
+from .sampling import Mask, Places, bridged
 
 _MOST_MASKED = 0.15  # of the points; any more are the signal
 _SAME_EVENT = 6  # points apart
@@ -62,6 +62,13 @@ def spikes(x: Floats, threshold: float | None) -> Mask:
         found = ndimage.binary_closing(padded, iterations=3)[_SAME_EVENT:-_SAME_EVENT]
         limit = threshold or 3.5
     return found & (found.mean() <= _MOST_MASKED)
+
+
+def without_spikes(x: Floats) -> tuple[Floats, Places]:
+    """The values that are left, and their times. A spike would mimic a drift, or hide one."""
+    scaled = x / (np.nanmax(abs(x)) or 1)  # so that no square leaves float range
+    times = np.flatnonzero(~np.isnan(x) & ~spikes(scaled, None))
+    return winsorised(x[times]), times
 
 
 def _interpolation_errors(x: Floats, unknown: Mask) -> Floats:

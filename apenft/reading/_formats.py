@@ -79,7 +79,7 @@ def read_edf(data: bytes, options: Options) -> list[Table]:
 
 def _record_onsets(edf: Any) -> NDArray[Any]:
     """In seconds. Each record's annotations begin with its onset, which edfio does not expose."""
-    records = edf._timekeeping_signal.digital.reshape(edf.num_data_records, -1)
+    records = edf._timekeeping_signal.digital.reshape(edf.num_data_records, -1)  # noqa: SLF001
     return np.array([float(record.tobytes().split(b"\x14")[0]) for record in records])
 
 

@@ -4,10 +4,9 @@ import re
 from functools import cache, partial
 from pathlib import Path
 
-from apenft.cli._options import parser_of
+from apenft.cli._options import examine_parser
 
 from . import (
-    calibrated,
     chapters,
     claims_figure,
     installing,
@@ -31,7 +30,6 @@ def fill_in(text: str, build: Path) -> str:
         "choices": reference.choices,
         "usage": _usage,
         "install": installing.quick_start,
-        "calibrated": calibrated.table_of,
         "study": study.table_of,
         "nuisances": study.nuisances,
         "kinds": study.kinds,
@@ -51,6 +49,6 @@ def fill_in(text: str, build: Path) -> str:
     )
 
 
-def _usage(command: str) -> str:
-    text = re.sub(r"\x1b\[[\d;]*m", "", parser_of(command).format_help())
+def _usage() -> str:
+    text = re.sub(r"\x1b\[[\d;]*m", "", examine_parser().format_help())
     return f"```text\n{text}```"

@@ -4,9 +4,8 @@ from itertools import groupby
 
 from apenft._core.display import markdown_table
 from apenft._core.findings import KINDS
-from apenft.calibration import NULLS
 from apenft.statistics import STATISTICS
-from apenft.surrogates import METHODS
+from apenft.surrogates import NULLS
 
 
 def findings() -> str:
@@ -29,9 +28,7 @@ def choices() -> str:
     rows = [
         [f'`statistic="{name}"`', make.__doc__] for name, make in STATISTICS.items()
     ]
-    for argument, nulls in ("method", METHODS), ("null", NULLS):
-        for name, null in nulls.items():
-            rows.append(
-                [f'`{argument}="{name}"`', f"The series is {null.description}."]
-            )
+    for name, null in NULLS.items():
+        if null.method:
+            rows.append([f'`method="{name}"`', f"The null is {null.description}."])
     return markdown_table(["Choice", "Meaning"], rows)

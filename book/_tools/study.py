@@ -4,13 +4,13 @@ from statistics import mean
 
 from apenft._core.display import markdown_table
 
-from .calibrated import LIMIT
 from .chapters import ROOT, load
 
+LIMIT = 0.08  # a true rate of 5% seldom shows as more in 200 series
 NONLINEAR = "textbook", "further-nonlinear", "held-out-nonlinear", "gaps-nonlinear"
 NONLINEAR += "nuisance-nonlinear", "held-out-nuisance-nonlinear", "ablation-nonlinear"
 RECORDINGS = "classic", "seizures"
-PEERS = {"bds": "BDS", "calibrated": "ApEn alone"}
+PEERS = {"bds": "BDS", "apen": "ApEn alone"}
 KINDS = "mean", "variance", "irreversible"
 
 
@@ -29,18 +29,13 @@ def _share(row: dict, outcome: str = "rejected") -> float:
     return row[outcome] / row["series"]
 
 
-def _name(row: dict) -> str:
-    # Some names say "held out" of calibrated_test, and would mislead here.
-    return row["process"].removeprefix("held out: ")
-
-
 def table_of(*groups: str) -> str:
     """A row for each process, and a column for each length or peer."""
     columns: dict[str, dict[str, dict]] = {}
     for group in groups:
         for row in _rows(group=group):
             title = PEERS.get(row["test"], f"N = {row['n']}")
-            columns.setdefault(title, {})[_name(row)] = row
+            columns.setdefault(title, {})[row["process"]] = row
     names = dict.fromkeys(name for column in columns.values() for name in column)
     lines = []
     for name in names:
@@ -111,7 +106,7 @@ def ablations() -> str:
         measure = "power" if is_power else "false alarms"
         change = f"{100 * _share(row, 'without'):.0f}&nbsp;→&nbsp;{100 * _share(row, 'with'):.0f}"
         step = row["test"].removeprefix("without ")
-        lines.append([step, _name(row), f"{measure} {change}"])
+        lines.append([step, row["process"], f"{measure} {change}"])
     return markdown_table(["Step", "Process", "Without → with"], lines)
 
 
@@ -130,9 +125,9 @@ def headline() -> str:
     return (
         "On nine textbook nonlinear processes at 300 points, `examine` finds "
         f"**{power('examine', 'textbook')}** of the series, ApEn alone at a good setting "
-        f"{power('calibrated', 'textbook')}, and the BDS test {power('bds', 'textbook')}. "
+        f"{power('apen', 'textbook')}, and the BDS test {power('bds', 'textbook')}. "
         f"On processes held out from its design they find **{power('examine', new)}**, "
-        f"{power('calibrated', new)} and {power('bds', new)}, and `examine` raises "
+        f"{power('apen', new)} and {power('bds', new)}, and `examine` raises "
         f"**{mean(alarms):.1%}** false alarms on average. Of all {len(rows)} linear cases, "
         f"nuisances included, {sum(_share(row) > LIMIT for row in rows)} have over "
         f"{LIMIT:.0%}, and the worst has **{_share(worst):.1%}**."

@@ -14,7 +14,7 @@ import pandas as pd
 
 from ... import __version__
 from ..._core import checks, parallel
-from ..._core.checks import Seed
+from ..._core.checks import Floats, Seed
 from ..._core.printing import progress_bar
 from .._examine import examine
 from .._prepare import Settings, checked
@@ -40,6 +40,7 @@ from ._units import Item, Unit, checked_windows, explained, units
 
 SEPARATOR = " | "  # between kinds, between treatments, and between warnings
 _SEED_BYTES = 4  # a spreadsheet would round a much longer number
+Measure = Callable[[Floats, int], dict[str, Any]]  # from the values and the seed of a row
 
 
 def seed_of(unit: Unit, root: int) -> int:
@@ -52,8 +53,8 @@ def _place_of(unit: Unit) -> Row:
     return place | {"start_time": start_time, "end_time": end_time}
 
 
-def row_of(settings: dict[str, Any], root: int, unit: Unit) -> Row:
-    """The row, and under "report" the whole result as plain values."""
+def row_of(settings: dict[str, Any], root: int, further: Measure | None, unit: Unit) -> Row:
+    """The row, and under "report" the whole result as plain values, with `further` numbers."""
     seed = seed_of(unit, root)
     row = empty_row() | _place_of(unit) | {"seed": seed, "version": __version__}
     if isinstance(unit.values, str):
@@ -62,9 +63,12 @@ def row_of(settings: dict[str, Any], root: int, unit: Unit) -> Row:
     settings = settings | {"rate": unit.rate}
     try:
         result = examine(unit.values, **settings, rng=seed)
+        result = replace(result, findings=[*unit.findings, *result.findings])
+        report = result.to_dict()
+        if further:
+            report |= further(unit.values, seed)
     except Exception as error:  # one series must not end a study
         return row | {"verdict": "failed", "summary": explained(error)}
-    result = replace(result, findings=[*unit.findings, *result.findings])
     row["effect_low"], row["effect_high"] = result.effect_interval or (math.nan, math.nan)
     for name, seen in result.by_statistic.items():
         row[STATISTIC_COLUMNS[name]] = seen.distance
@@ -79,7 +83,7 @@ def row_of(settings: dict[str, Any], root: int, unit: Unit) -> Row:
         "summary": result.summary,
         "refined_pvalue": result.pvalue,
         "at_floor": result.at_floor,
-        "report": result.to_dict(),
+        "report": report,
     }
 
 
@@ -121,6 +125,7 @@ class Study:
         warn: Callable[[str], object],
         total: int | None = None,
         on_row: Callable[[Row], object] = lambda row: None,
+        further: Measure | None = None,
     ) -> list[Row]:
         """Every row: any of an earlier run that this one lacks, and then this one's in order."""
         with nullcontext() if self._output is None else locked(self._output) as self._store:
@@ -133,7 +138,8 @@ class Study:
                     row.pop("report", None)  # kept, it would make memory grow faster
                     advance(1)
 
-                for row in self._examine(self._due(source, announce), self._settings):
+                due = self._due(source, announce, further)
+                for row in self._examine(due, self._settings, further):
                     announce(self._keep(self._merged(row)))
             own = [self._rows.pop(key) for key in self._order]
             earlier = list(self._rows.values())
@@ -163,7 +169,9 @@ class Study:
     def _units(self, source: Source) -> Iterator[Unit]:
         return units(source(), self._windows, self._settings["rate"])
 
-    def _due(self, source: Source, announce: Callable[[Row], None]) -> Iterator[Unit]:
+    def _due(
+        self, source: Source, announce: Callable[[Row], None], further: Measure | None
+    ) -> Iterator[Unit]:
         for unit in self._units(source):
             self._order.append(unit.key)
             row = self._rows.get(unit.key)
@@ -171,10 +179,15 @@ class Study:
             if row is None or row["verdict"] == "failed" or is_spoilt:
                 yield unit
             else:
+                if further and not isinstance(unit.values, str):  # the file does not hold them
+                    row["report"] = further(unit.values, row["seed"])
                 announce(row)
 
-    def _examine(self, due: Iterable[Unit], settings: dict[str, Any]) -> Iterator[Row]:
-        return parallel.as_finished(partial(row_of, settings, self.seed), due, self._workers)
+    def _examine(
+        self, due: Iterable[Unit], settings: dict[str, Any], further: Measure | None = None
+    ) -> Iterator[Row]:
+        task = partial(row_of, settings, self.seed, further)
+        return parallel.as_finished(task, due, self._workers)
 
     def _merged(self, row: Row) -> Row:
         """A new row, with whatever the user wrote in the stored one."""
