@@ -8,7 +8,7 @@ AXE := .venv/node_modules/axe-core/axe.min.js
 # Two workers of one thread each. A file stays on one, since a chapter's cells share a kernel.
 PYTEST := OPENBLAS_NUM_THREADS=1 NUMBA_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: book preview test quick oldest lint lab refresh portability bench study study-calibrated
+.PHONY: book preview test test-site quick oldest lint lab refresh portability bench study
 
 book: $(READY)  ## Run every chapter, and build the site in _build/html
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
@@ -16,9 +16,12 @@ book: $(READY)  ## Run every chapter, and build the site in _build/html
 preview: $(READY)  ## Build the site from the stored outputs
 	APENFT_STORED=1 $(BIN)/jupyter-book build . --all --warningiserror --keep-going
 
-test: $(READY) $(AXE)  ## Run the unit tests, the doctests, the site in a browser, and every chapter
+test: $(READY)  ## Run the unit tests, the doctests, and every chapter
 	$(TOOLS) fetch
-	$(PYTEST) --nbval
+	$(PYTEST) --nbval --ignore tests/site
+
+test-site: $(READY) $(AXE)  ## Build the site from the stored outputs, and try it in two browsers
+	$(PYTEST) tests/site
 
 quick: $(READY)  ## Run the unit tests and the doctests alone
 	$(PYTEST) tests apenft --ignore tests/site --ignore tests/book/test_chapters.py
@@ -31,7 +34,7 @@ oldest:  ## Run the unit tests with the oldest libraries that pyproject.toml all
 	$(OLDEST)/bin/uv pip install --quiet --python $(OLDEST) --constraint $(OLDEST)/versions.txt \
 		--editable ".[dask,edf,peers]" beautifulsoup4 hypothesis ipython pytest pytest-xdist
 	OPENBLAS_NUM_THREADS=1 $(OLDEST)/bin/pytest --numprocesses 2 --dist loadfile tests \
-		$(addprefix --ignore tests/,site book test_no_skips.py test_study.py)
+		$(addprefix --ignore tests/,site book test_study.py)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -57,9 +60,6 @@ bench: $(READY)  ## Time the package beside its peers, and write the results in 
 study: $(READY)  ## Measure the false alarms and power of examine, and what each of its parts buys
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.study examine
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.study ablations
-
-study-calibrated: $(READY)  ## The same for calibrated_test, into benchmarks/calibrated.json
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.study calibrated
 
 $(AXE): | $(READY)  # without npm, the test that needs it is skipped
 	-npm install --silent --no-save --ignore-scripts --prefix .venv axe-core@4.14.1

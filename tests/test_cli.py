@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 from files import table, workbook
 
-from apenft import __version__, apen, calibrated_test, examine, surrogate_test
+from apenft import __version__, apen, examine
 from apenft.cli import main
+from apenft.experiments import paper_test
 
 
 @pytest.fixture
@@ -21,7 +22,7 @@ def file(tmp_path, henon):
 
 
 def run(capsys, *words):
-    status = main(["test", *words, "--resamples", "39"])
+    status = main(["examine", *words, "--resamples", "39"])
     return status, *capsys.readouterr()
 
 
@@ -30,27 +31,38 @@ def test_json_has_the_library_s_numbers(capsys, file, henon):
     (report,) = json.loads(out)
     assert (status, err) == (0, "")
     assert report.items() >= {"file": file, "n": 1024, "seed": 4, "apen": apen(henon)}.items()
-    assert report["significance"] == surrogate_test(henon, n_surrogates=10, rng=4).significance
-    assert report["pvalue"] == calibrated_test(henon, n_resamples=39, rng=4).pvalue
-    assert report["warnings"] == report["findings"] == []
-    gap = calibrated_test(henon, n_resamples=39, rng=4).statistic
-    calibrated = {"statistic_name": "ApEn gap", "statistic": gap, "direction": "lower"}
-    assert report.items() >= {"column": 1, "column_name": None, **calibrated}.items()
+    assert report["significance"] == paper_test(henon, 4).significance
     assert report["versions"] == {"apenft": __version__, "numpy": np.__version__}
 
 
-def test_the_text_says_whose_s_it_is(capsys, file, henon):
-    paper = surrogate_test(henon, n_surrogates=10, rng=4).significance
-    assert f"Paper's S  {paper:.1f} " in run(capsys, file, "--seed", "4")[1]
+def test_the_text_has_apen_and_says_whose_s_it_is(capsys, file, henon):
+    out = run(capsys, file, "--seed", "4")[1]
+    assert f"ApEn        {apen(henon):.4f} " in out
+    assert f"Paper's S   {paper_test(henon, 4).significance:.1f} " in out
 
 
-@pytest.mark.parametrize("words", [["test"], ["examine", "--pieces", "off"]])
-def test_only_a_warning_leads_to_the_page_that_explains_it(capsys, file, tmp_path, henon, words):
+def test_each_row_of_a_table_has_them_too(capsys, file, henon):
+    words = file, "--segment", "512", "--seed", "4"
+    lines = run(capsys, *words)[1].splitlines()[1:3]
+    reports = json.loads(run(capsys, *words, "--json", "--workers", "2")[1])
+    for x, line, report in zip(np.split(henon, 2), lines, reports, strict=True):
+        s = paper_test(x, report["seed"]).significance
+        assert (report["apen"], report["significance"]) == (apen(x), s)
+        assert line.split()[-2:] == [f"{apen(x):.3f}", f"{s:.1f}"]
+
+
+def test_there_is_one_command(capsys, file):
+    with pytest.raises(SystemExit, match="2"):
+        main(["test", file])
+    assert "examine" in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_only_a_warning_leads_to_the_page_that_explains_it(capsys, file, tmp_path, henon):
     spoiled = henon * np.repeat([1, 4], len(henon) // 2)
     np.savetxt(path := tmp_path / "spoiled.txt", spoiled)
     for name, is_warned in (str(path), True), (file, False):
-        main([*words, name, "--resamples", "39", "--seed", "0"])
-        assert ("manual.html#findings" in capsys.readouterr().out) == is_warned
+        out = run(capsys, name, "--pieces", "off", "--seed", "0")[1]
+        assert ("manual.html#findings" in out) == is_warned
 
 
 def test_the_reported_seed_repeats_the_run(capsys, file):
@@ -60,15 +72,15 @@ def test_the_reported_seed_repeats_the_run(capsys, file):
 
 @pytest.mark.parametrize("example", ["laser", "henon"])
 def test_examples(capsys, example):
-    assert "Evidence of nonlinearity" in run(capsys, "--example", example, "--seed", "0")[1]
+    assert "Verdict     Nonlinear" in run(capsys, "--example", example, "--seed", "0")[1]
 
 
 @pytest.mark.parametrize(
     ("x", "verdict"),
     [
-        (np.random.default_rng(0).normal(size=600), "No evidence"),
-        (np.arange(600) / 37.3 % 1, "warnings name"),
-        ([0, 1] * 300, "No evidence"),
+        (np.random.default_rng(0).normal(size=600), "no evidence"),
+        ([0, 1] * 300, "inconclusive"),
+        ([1.5, 0.5, 2.5], "inconclusive"),
     ],
 )
 def test_verdicts_from_standard_input(capsys, monkeypatch, x, verdict):
@@ -78,30 +90,30 @@ def test_verdicts_from_standard_input(capsys, monkeypatch, x, verdict):
 
 
 def test_a_bad_file_loses_no_other_result(capsys, file, tmp_path):
-    (tmp_path / "gap.txt").write_text("1\nNaN\n3\n")
-    bad = [str(tmp_path / "gap.txt"), str(tmp_path / "absent\x1b"), str(tmp_path)]
-    status, out, err = run(capsys, file, *bad, "--json", "--plot", str(tmp_path / "p.png"), file)
+    (tmp_path / "flat.txt").write_text("1\n1\n1\n")
+    bad = [str(tmp_path / "flat.txt"), str(tmp_path / "absent\x1b"), str(tmp_path)]
+    status, out, err = run(capsys, *bad, file, "--json")
     assert status == 1
-    assert [report["file"] for report in json.loads(out)] == [file, file]
+    assert [report["verdict"] for report in json.loads(out)] == ["failed"] * 3 + ["nonlinear"]
     assert len(err.splitlines()) == 3
-    assert "gap.txt: line 2" in err
+    assert "flat.txt: a constant" in err
     assert "\x1b" not in err
-    assert sorted(path.name for path in tmp_path.glob("*.png")) == ["p-1.png", "p-5.png"]
 
 
 def test_many_files_get_a_progress_bar_on_a_terminal(capsys, monkeypatch, file):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    assert "2/2" in run(capsys, file, file)[2]
+    assert "/2 " in run(capsys, file, "--example", "henon")[2]
 
 
 @pytest.mark.parametrize(
     "words",
-    [["-m", "0"], ["-m", "101"], ["-r", "nan"], ["--seed", "-1"], ["--workers", "0"],
+    [["-m", "3"], ["--seed", "-1"], ["--workers", "0"], ["--delay", "0"], ["--cycle", "daily"],
+     ["--segment", "1"],
      ["--resamples", "100001"], ["--skip", "1,"], ["--plot", "a.doc"], ["--plot", "no/such/a.png"]],
 )  # fmt: skip
 def test_bad_options(capsys, file, words):
     with pytest.raises(SystemExit, match="2"):
-        sys.exit(main(["test", file, *words]))
+        sys.exit(main(["examine", file, *words]))
     assert words[0] in capsys.readouterr().err.splitlines()[-1]
 
 
@@ -119,42 +131,26 @@ def test_examine_reports_one_series_in_full_and_draws_it(capsys, file, tmp_path)
     assert (tmp_path / "p.png").exists()
 
 
-@pytest.mark.parametrize(
-    "words",
-    [
-        ["--delay", "0"],
-        ["-m", "3"],
-        ["--resamples", "100001"],
-        ["--cycle", "daily"],
-        ["--segment", "1"],
-    ],
-)
-def test_examine_s_bad_options(capsys, file, words):
-    with pytest.raises(SystemExit, match="2"):
-        sys.exit(main(["examine", file, *words]))
-    assert words[0] in capsys.readouterr().err.splitlines()[-1]
-
-
 def test_a_wildcard_that_no_shell_expanded(capsys, tmp_path, henon):
     folder = tmp_path / "night [1]"
     folder.mkdir()
-    for name in "b.csv", "a.csv", "c.txt":
-        (folder / name).write_text(table(henon[:200]))
-    assert main(["test", str(folder / "*.csv"), "--json", "--resamples", "39"]) == 0
+    for k, name in enumerate(["b.csv", "a.csv", "c.txt"]):
+        (folder / name).write_text(table(henon[k:200]))
+    assert main(["examine", str(folder / "*.csv"), "--json", "--resamples", "39"]) == 0
     files = [report["file"] for report in json.loads(capsys.readouterr().out)]
     assert files == [str(folder / "a.csv"), str(folder / "b.csv")]
-    assert main(["test", str(folder / "*.edf")]) == 1 and "*.edf" in capsys.readouterr().err
+    assert main(["examine", str(folder / "*.edf")]) == 1 and "*.edf" in capsys.readouterr().err
 
 
 def test_each_column_that_is_named_is_tested(capsys, tmp_path, henon):
     path = tmp_path / "two.csv"
     path.write_text(table(henon, henon[::-1], ["NA", *henon[1:]], head="a,b,c\n"))
-    words = ["--column", "a", "--column", "c", "--column", "2", "--plot", str(tmp_path / "p.png")]
-    status, out, err = run(capsys, str(path), *words, "--json")
+    status, out, _ = run(
+        capsys, str(path), "--column", "a", "--column", "3", "--column", "2", "--json"
+    )
     found = [(report["column_name"], report["apen"]) for report in json.loads(out)]
-    assert found == [("a", apen(henon)), ("b", apen(henon[::-1]))]
-    assert status == 1 and "two.csv, c: line 2 has a missing value" in err
-    assert sorted(path.name for path in tmp_path.glob("*.png")) == ["p-1.png", "p-3.png"]
+    assert status == 0
+    assert found == [("a", apen(henon)), ("c", apen(henon[1:])), ("b", apen(henon[::-1]))]
 
 
 def test_the_reader_s_options(capsys, tmp_path, henon):
@@ -166,18 +162,17 @@ def test_the_reader_s_options(capsys, tmp_path, henon):
     reports = json.loads(run(capsys, *words, "--skip", "1,1", "--by", "id")[1])
     assert [(report["group"], report["n"]) for report in reports] == [("a", 512), ("b", 512)]
     assert json.loads(run(capsys, *words, "--skip", "1", "--by", "none")[1])[0]["n"] == 1025
-    assert (
-        "line 1027 has a missing"
-        in run(capsys, *words, "--skip", "1", "--by", "id", "--missing", "-1e9")[2]
-    )
+    reports = json.loads(run(capsys, *words, "--skip", "1", "--by", "id", "--missing", "-1e9")[1])
+    assert "line 1027" in str(reports[1]["notes"])
 
 
-def test_examine_takes_the_gaps_that_test_refuses(capsys, tmp_path, henon):
+def test_a_series_with_gaps_gets_a_verdict_but_no_apen(capsys, tmp_path, henon):
     x, rows = np.where(np.arange(1024) == 9, np.nan, henon), np.r_[:500, 520:1024]
     (path := tmp_path / "gaps.csv").write_text(table(rows, x[rows], head="t,x\n"))
-    assert "run apenft examine" in run(capsys, str(path))[2]
+    assert "ApEn        none" in run(capsys, str(path))[1]
     assert main(["examine", str(path), "--json", "--seed", "1"]) == 0
     (report,) = json.loads(capsys.readouterr().out)
+    assert report["apen"] is report["significance"] is None
     x[500:520] = np.nan
     assert report["by_null"] == examine(x, rng=1).to_dict()["by_null"]
     assert (report["verdict"], report["warnings"], len(report["notes"])) == ("nonlinear", [], 3)
@@ -186,7 +181,7 @@ def test_examine_takes_the_gaps_that_test_refuses(capsys, tmp_path, henon):
 def test_a_note_hedges_no_verdict(capsys, tmp_path, henon):
     (path := tmp_path / "counted.txt").write_text(table(henon, head="1024\n"))
     out = run(capsys, str(path), "--seed", "0")[1]
-    assert "Note       Numbers passed over" in out and "Evidence of nonlinearity" in out
+    assert "Note        Numbers passed over" in out and "Verdict     Nonlinear" in out
 
 
 def ignoring(*numbers):
@@ -202,7 +197,7 @@ def ignoring(*numbers):
 def test_a_signal_keeps_what_is_done_and_shows_no_traceback(file, tmp_path, names):
     *ignored, heard = (getattr(signal, name) for name in names.split())
     np.save(tmp_path / "long.npy", np.random.default_rng(0).normal(size=2_000_000))
-    command = [sys.executable, "-m", "apenft", "test", file, "absent", "long.npy", "--json"]
+    command = [sys.executable, "-m", "apenft", "examine", file, "absent", "long.npy", "--json"]
     with subprocess.Popen(
         [*command, "--workers", "2"],
         cwd=tmp_path,
@@ -226,7 +221,7 @@ def test_a_signal_keeps_what_is_done_and_shows_no_traceback(file, tmp_path, name
      ("| true", "has closed it")],
 )  # fmt: skip
 def test_an_output_that_fails_gets_one_line(file, ending, cause):
-    words = shlex.join([sys.executable, "-m", "apenft", "test", file, file, "--resamples", "39"])
+    words = shlex.join([sys.executable, "-m", "apenft", "examine", file, file, "--resamples", "39"])
     command = ["bash", "-o", "pipefail", "-c", f"{words} {ending}"]
     done = subprocess.run(command, capture_output=True, text=True)
     (line,) = done.stderr.splitlines()

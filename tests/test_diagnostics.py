@@ -10,7 +10,6 @@ from samples import KICKS, NOISE, SPOILED, T
 from scipy.io import savemat, wavfile
 
 from apenft import (
-    calibrated_test,
     diagnose,
     examine,
     make_surrogates,
@@ -20,7 +19,7 @@ from apenft import (
 )
 from apenft._core import findings
 from apenft.cli import main
-from apenft.experiments import TEXTBOOK
+from apenft.experiments import TEXTBOOK, linear_noise
 
 
 def codes(findings):
@@ -29,10 +28,6 @@ def codes(findings):
 
 def of_ft(x, **settings):
     return surrogate_test(x, n_surrogates=3, rng=0, **settings).findings
-
-
-def of_linear(x):
-    return calibrated_test(x, n_resamples=3, null="linear", rng=0).findings
 
 
 def of_examine(x, **settings):
@@ -47,18 +42,16 @@ CASES = {
     "oversampled": lambda: diagnose(SPOILED["oversampled"]),
     "mean-drift": lambda: diagnose(SPOILED["trend"]),
     "variance-drift": lambda: diagnose(SPOILED["louder"]),
-    "slow-swing": lambda: diagnose(SPOILED["swing"]),
+    "spectrum-drift": lambda: diagnose(np.where(T < 512, NOISE, NOISE * (-1) ** T)),
     "spectral-line": lambda: diagnose(SPOILED["cycle"]),
     "abrupt-jump": lambda: diagnose(SPOILED["jump"]),
-    "absolute-r": lambda: of_ft(3 * NOISE, r=0.2 * np.std(3 * NOISE)),
     "all-match": lambda: of_ft(NOISE, r=10),
     "few-matches": lambda: of_ft(NOISE, m=3, r=0.01),
     "no-spread": lambda: of_ft(SPOILED["period two"]),
     "skewed": lambda: of_ft(SPOILED["skewed"]),
     "non-gaussian-tails": lambda: of_ft(np.random.default_rng(0).random(1024)),
-    "mismatched-ends": lambda: of_ft(SPOILED["trend"]),
-    "unknown-phase": lambda: of_linear(SPOILED["moving average"]),
-    "two-level-noise": lambda: of_linear(SPOILED["two levels"]),
+    "ends-trimmed": lambda: of_ft(SPOILED["oversampled"]),
+    "mismatched-ends": lambda: of_ft(NOISE + T / 3),
     "under-studied-length": lambda: examine(NOISE[:99]).findings,
     "nearly-constant": lambda: examine(NOISE > 2.6).findings,
     "gaps": lambda: examine(np.where(NOISE > 2, np.nan, NOISE), rng=0).findings,
@@ -114,7 +107,41 @@ def test_every_listed_kind_has_a_test():
 
 
 def test_plain_noise_has_none():
-    assert diagnose(NOISE) == of_ft(NOISE) == of_linear(NOISE) == []
+    assert diagnose(NOISE) == of_ft(NOISE) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("trend", ["mean-drift"]),
+        ("swing", ["mean-drift"]),
+        ("louder", ["variance-drift"]),
+        ("cycle", ["spectral-line"]),
+        ("skewed", []),
+        ("heavy tails", []),
+        ("two levels", []),
+    ],
+)
+def test_diagnose_names_what_examine_treats(name, expected):
+    assert codes(diagnose(SPOILED[name])) == expected
+    treatments = examine(SPOILED[name], n_resamples=19, rng=0).treatments
+    assert len([done for done in treatments if done.kind != "outliers"]) == len(expected)
+
+
+@pytest.mark.parametrize("weights", [[0.9], [0.99], [1.95, -0.96]])
+def test_steady_noise_seldom_gets_a_warning(weights):
+    found = [codes(diagnose(linear_noise(weights, 1024, seed))) for seed in range(40)]
+    assert sum(bool(set(named) - {"oversampled"}) for named in found) <= 4
+
+
+def test_a_wild_value_is_found():
+    (found,) = diagnose(np.where(T == 300, -999, NOISE))[-1:]
+    assert (found.code, found.position) == ("abrupt-jump", pytest.approx(299.5, abs=0.5))
+
+
+def test_too_long_a_window_is_named(henon):
+    assert "matches only itself" in str(surrogate_test(KICKS, m=5, rng=0).warnings)
+    assert "m is too large" in str(surrogate_test(henon, m=20, n_surrogates=2, rng=0).warnings)
 
 
 def test_positions():
@@ -126,8 +153,8 @@ def test_positions():
 
 
 @pytest.mark.parametrize("name", [name for name in SPOILED if name != "period two"])
-def test_diagnose_finds_what_the_default_test_does(name):
-    result = calibrated_test(SPOILED[name], n_resamples=3, rng=0)
+def test_diagnose_finds_what_a_test_does(name):
+    result = surrogate_test(SPOILED[name], method="shuffle", n_surrogates=3, rng=0)
     assert diagnose(SPOILED[name]) == result.findings
     assert result.warnings == [found.message for found in result.findings]
 
@@ -154,9 +181,9 @@ def test_the_command_reports_the_reader_s_finding(capsys, monkeypatch):
     rows = [f"{t + 5 * (t >= 20)},{x:.5f}" for t, x in enumerate(NOISE)]
     text = "\n".join(["time,level", *rows])
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
-    assert main(["test", "-", "--json", "--resamples", "39"]) == 0
+    assert main(["examine", "-", "--json", "--resamples", "39"]) == 0
     (report,) = json.loads(capsys.readouterr().out)
-    (found,) = report["findings"]
-    assert (found["code"], found["position"]) == ("uneven-time", 20)
+    found = report["findings"][0]
+    assert (found["code"], found["position"]) == ("absent-rows", 20)
     assert "line 22" in found["message"]
     assert (report["column"], report["column_name"]) == (2, "level")

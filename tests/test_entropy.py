@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from apenft import apen, calibrated_test, datasets, make_surrogates, sampen, surrogate_test
+from apenft import apen, datasets, diagnose, examine, make_surrogates, sampen, surrogate_test
 
 # Quarters put many distances exactly at the tolerance.
 quarters = st.integers(-8, 8).map(lambda k: k / 4)
@@ -57,7 +57,7 @@ def test_any_container_gives_the_float64_answer_and_is_left_alone(convert):
     x = convert(datasets.santa_fe_a()[:600])
     before = np.array(x, np.float64)
     assert apen(x) == apen(before)
-    assert surrogate_test(x, n_surrogates=3, rng=0).statistic == apen(before)
+    assert surrogate_test(x, n_surrogates=3, match_ends=False, rng=0).statistic == apen(before)
     np.testing.assert_array_equal(np.array(x, np.float64), before)
 
 
@@ -73,9 +73,7 @@ def test_axis(henon):
     assert sampen(block[None]).shape == (1, 3)
 
 
-@pytest.mark.parametrize(
-    "function", [apen, sampen, make_surrogates, surrogate_test, calibrated_test]
-)
+@pytest.mark.parametrize("function", [apen, sampen, make_surrogates, surrogate_test])
 @pytest.mark.parametrize(
     ("x", "message"),
     [
@@ -114,6 +112,33 @@ def test_too_short():
 @pytest.mark.parametrize("value", [0, 0.1, 1e300])
 def test_a_constant_has_no_entropy(value):
     assert apen([value] * 77) == 0
+
+
+def paced(beats):
+    """Equal intervals, as they come from subtracting time stamps."""
+    return np.diff(0.857 * np.arange(beats + 1))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("x", [paced(240), paced(100_000), -1e30 * paced(500)])
+def test_rounding_errors_are_no_signal(x):
+    assert np.ptp(x) > 0
+    assert apen(x) == sampen(x) == 0
+    for test in surrogate_test, examine, diagnose:
+        with pytest.raises(ValueError, match="a constant series"):
+            test(x)
+
+
+def test_nor_are_they_beside_a_few_other_values():
+    x = paced(600)
+    x[[50, 51, 400]] = 0.6, 1.1, 0.7
+    assert [found.code for found in examine(x).findings] == ["nearly-constant"]
+
+
+def test_a_signal_on_a_huge_offset_is_kept(henon):
+    assert apen(1e11 + henon) == pytest.approx(apen(henon), abs=0.001)
+    assert apen(1e12 + (henon > 0)) == apen(henon > 0)
+    assert examine(1e11 + henon, n_resamples=39, rng=0).verdict == "nonlinear"
 
 
 def test_warns_where_apen_goes_negative():

@@ -11,12 +11,11 @@ import numpy as np
 import pytest
 from bs4 import BeautifulSoup
 from dask.distributed import Client, LocalCluster
-from scipy.stats import binom, monte_carlo_test
+from scipy.stats import monte_carlo_test
 
 from apenft import (
     Finding,
     apen,
-    calibrated_test,
     make_surrogates,
     plot_result,
     sampen,
@@ -25,7 +24,8 @@ from apenft import (
 from apenft.experiments import linear_noise
 from apenft.statistics import Statistic
 
-both_tests = pytest.mark.parametrize("test", [surrogate_test, calibrated_test])
+each_kind_of_method = pytest.mark.parametrize("method", ["ft", "transformed-gaussian", "linear"])
+quick_test = partial(surrogate_test, n_surrogates=9)
 
 
 def asymmetry(x):
@@ -96,6 +96,8 @@ def test_a_statistic_cannot_change_the_data(henon):
         ({"n_surrogates": 1}, "at least 2"),
         ({"n_surrogates": 10**6}, "limit of 100,000"),
         ({"m": 101}, "limit of 100"),
+        ({"match_ends": "no"}, "True or False"),
+        ({"method": "noisy-instrument"}, "method must"),
         ({"workers": 0}, "workers must"),
         ({"statistic": "entropy"}, "function.*'apen', 'sampen'"),
         ({"statistic": lambda x: np.nan}, "one finite number"),
@@ -107,36 +109,11 @@ def test_bad_settings(henon, settings, message):
         surrogate_test(henon, **settings)
 
 
-@both_tests
-def test_a_constant_cannot_be_tested(test):
-    with pytest.raises(ValueError, match="constant"):
-        test([0.1] * 100)
-
-
-@both_tests
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize(
-    "x", [[1, 2, 4], range(64), [0] * 99 + [1], [0, 1] * 40, np.sin(np.arange(200)) * 1e-200]
-)
-def test_odd_series_give_a_warning_and_no_crash(test, x):
-    assert test(x, rng=0).warnings
-
-
 @pytest.fixture(scope="module")
 def dask_executor():
     settings = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, **settings) as cluster, Client(cluster) as client:
         yield client.get_executor()
-
-
-@both_tests
-def test_workers_do_not_change_the_result(test, henon, dask_executor):
-    serial = test(henon, rng=3)
-    with ThreadPoolExecutor(3) as pool:
-        for workers in 2, pool, dask_executor:
-            result = test(henon, rng=3, workers=workers)
-            assert result.statistic == serial.statistic
-            np.testing.assert_array_equal(result.null_distribution, serial.null_distribution)
 
 
 def test_surrogates_are_not_kept(henon):
@@ -196,25 +173,21 @@ def test_a_bad_method_is_explained(henon, method, message):
         surrogate_test(henon, method=method)
 
 
-QUICK = [partial(surrogate_test, n_surrogates=9), partial(calibrated_test, n_resamples=9)]
-both_tests = pytest.mark.parametrize("test", QUICK)
-
-
-@both_tests
 @pytest.mark.parametrize(("name", "function"), [("apen", apen), ("sampen", sampen)])
-def test_a_name_and_its_function_give_the_same_numbers(test, henon, name, function):
+def test_a_name_and_its_function_give_the_same_numbers(henon, name, function):
     settings = {"m": 1, "r": 0.3, "delay": 3}
-    named = test(henon, statistic=name, rng=0, **settings)
-    wrapped = test(henon, statistic=partial(function, **settings), rng=0)
-    assert named.statistic == wrapped.statistic != test(henon, statistic=name, rng=0).statistic
+    named = quick_test(henon, statistic=name, rng=0, **settings)
+    wrapped = quick_test(henon, statistic=partial(function, **settings), rng=0)
+    assert (
+        named.statistic == wrapped.statistic != quick_test(henon, statistic=name, rng=0).statistic
+    )
     np.testing.assert_array_equal(named.null_distribution, wrapped.null_distribution)
 
 
-@both_tests
 @pytest.mark.parametrize(("delay", "message"), [(0, "delay must"), (600, "too short")])
-def test_a_bad_delay(test, henon, delay, message):
+def test_a_bad_delay(henon, delay, message):
     with pytest.raises(ValueError, match=message):
-        test(henon, delay=delay)
+        quick_test(henon, delay=delay)
 
 
 def test_sampen_without_matches_is_refused(henon):
@@ -222,33 +195,16 @@ def test_sampen_without_matches_is_refused(henon):
         surrogate_test(henon, statistic="sampen", m=9, r=0.01)
 
 
-@both_tests
-def test_a_statistic_brings_its_own_name_settings_and_checks(test, henon):
+def test_a_statistic_brings_its_own_name_settings_and_checks(henon):
     doubt = Finding("mine", "A doubt.")
     largest = Statistic("largest", lambda rows: rows.max(axis=1), {"k": 1}, [lambda x: doubt])
-    result = test(henon, statistic=largest, rng=0)
-    assert result.statistic == test(henon, statistic=np.max, rng=0).statistic
+    result = quick_test(henon, statistic=largest, rng=0)
+    assert result.statistic == quick_test(henon, statistic=np.max, rng=0).statistic
     assert result.statistic_name.startswith("largest")
     assert result.settings["k"] == 1
     assert doubt in result.findings
     with pytest.raises(ValueError, match="one number for each"):
-        test(henon, statistic=Statistic("whole batch", np.max))
-
-
-@pytest.mark.parametrize("statistic", ["sampen", asymmetry])
-def test_another_statistic_is_calibrated_too(henon, statistic):
-    test, rng = (
-        partial(calibrated_test, statistic=statistic, n_resamples=39),
-        np.random.default_rng(0),
-    )
-    skewed = (np.exp(linear_noise([0.7], 512, rng)) for _ in range(60))
-    assert sum(test(x, rng=rng).pvalue <= 0.05 for x in skewed) <= binom.ppf(0.99, 60, 0.05)
-    assert test(henon, rng=0).pvalue == 0.05
-
-
-def test_a_gap_that_is_only_rounding_has_no_spread():
-    alternating = linear_noise([-0.5], 600, 0)  # so that no series is tilted
-    assert np.isnan(calibrated_test(alternating, statistic=np.var, rng=0).significance)
+        quick_test(henon, statistic=Statistic("whole batch", np.max))
 
 
 @pytest.mark.parametrize("alternative", ["less", "greater", "two-sided"])
@@ -256,9 +212,9 @@ def test_a_gap_that_is_only_rounding_has_no_spread():
 def test_the_alternatives_are_scipy_s(alternative, weight):
     x = linear_noise([weight], 512, 1)
     ours = surrogate_test(x, n_surrogates=39, alternative=alternative, rng=0)
-    surrogates = make_surrogates(x, 39, rng=0)
+    surrogates = make_surrogates(ours.tested, 39, rng=0)
     scipy_s = monte_carlo_test(
-        x, lambda size: surrogates, apen, n_resamples=39, alternative=alternative
+        ours.tested, lambda size: surrogates, apen, n_resamples=39, alternative=alternative
     )
     assert ours.pvalue == pytest.approx(scipy_s.pvalue)
     assert ("one-sided" in repr(ours)) == (alternative != "two-sided")
@@ -269,26 +225,9 @@ def test_a_bad_alternative(henon):
         surrogate_test(henon, alternative="lower")
 
 
-@pytest.mark.parametrize(
-    ("test", "settings"),
-    [
-        (surrogate_test, {"n_surrogates": 5, "method": "aaft", "alternative": "less"}),
-        (calibrated_test, {"n_resamples": np.int64(5), "null": "linear", "statistic": "sampen"}),
-    ],
-)
-@pytest.mark.parametrize("rng", [None, 3, np.int64(3)])
-def test_a_result_s_dict_repeats_it(henon, test, settings, rng):
-    result = test(henon, m=1, r=np.float32(0.5), delay=2, rng=rng, **settings)
-    stored = json.loads(json.dumps(result.to_dict(), allow_nan=False))
-    assert stored["settings"].items() >= {**settings, "m": 1, "r": 0.5, "delay": 2}.items()
-    assert stored["test"] == test.__name__
-    assert test(henon, **stored["settings"], rng=stored["seed"]).to_dict() == stored
-
-
-@both_tests
-def test_seeds(test, henon):
-    assert test(henon).seed != test(henon).seed
-    assert test(henon, rng=np.random.default_rng(0)).seed is None
+def test_seeds(henon):
+    assert quick_test(henon).seed != quick_test(henon).seed
+    assert quick_test(henon, rng=np.random.default_rng(0)).seed is None
 
 
 def test_an_undefined_distance_is_valid_json():
@@ -308,16 +247,77 @@ def test_in_a_notebook_a_result_says_the_same_and_a_name_stays_text(henon):
     assert shown.get_text(" ").split() == repr(result).split()
 
 
-def test_only_the_paper_s_measure_is_called_s(henon):
-    paper, calibrated = (test(henon, rng=0) for test in QUICK)
-    assert f"\nS           {paper.significance:.1f}\n" in repr(paper)
-    assert "\nS " not in repr(calibrated)
-    assert f"{calibrated.significance:.1f} SD lower (not the paper's S)" in repr(calibrated)
-    assert paper.to_dict().keys() - calibrated.to_dict().keys() == {"paper_s"}
-    assert calibrated.to_dict()["distance"] == calibrated.significance
+def test_a_constant_cannot_be_tested():
+    with pytest.raises(ValueError, match="constant"):
+        surrogate_test([0.1] * 100)
 
 
-def test_only_an_entropy_is_called_less_regular(henon):
-    result = calibrated_test(henon, statistic=lambda x: -apen(x), n_resamples=39, rng=0)
-    assert result.direction == "higher"
-    assert result.to_dict()["verdict"].startswith("Evidence of nonlinearity")
+@each_kind_of_method
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("x", "code"),
+    [
+        ([1, 2, 4] * 7, "too-short"),
+        (range(600), "mean-drift"),
+        ([0] * 599 + [1], "few-values"),
+        ([0, 1] * 300, "few-values"),
+        (np.sin(np.arange(600)) * 1e-200, "spectral-line"),
+    ],
+)
+def test_odd_series_give_their_warning_and_no_crash(method, x, code):
+    assert code in [found.code for found in quick_test(x, method=method, rng=0).findings]
+
+
+@each_kind_of_method
+def test_workers_do_not_change_the_result(method, henon, dask_executor):
+    test = partial(surrogate_test, henon, method=method, n_surrogates=39, rng=3)
+    serial = test()
+    with ThreadPoolExecutor(3) as pool:
+        for workers in 2, pool, dask_executor:
+            assert test(workers=workers).to_dict() == serial.to_dict()
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"n_surrogates": 5, "method": "aaft", "alternative": "less", "match_ends": False},
+        {"n_surrogates": np.int64(5), "method": "linear", "statistic": "sampen"},
+    ],
+)
+@pytest.mark.parametrize("rng", [None, 3, np.int64(3)])
+def test_a_result_s_dict_repeats_it(henon, settings, rng):
+    result = surrogate_test(henon, m=1, r=np.float32(0.5), delay=2, rng=rng, **settings)
+    stored = json.loads(json.dumps(result.to_dict(), allow_nan=False))
+    assert stored["settings"].items() >= {**settings, "m": 1, "r": 0.5, "delay": 2}.items()
+    assert surrogate_test(henon, **stored["settings"], rng=stored["seed"]).to_dict() == stored
+
+
+SMOOTH = linear_noise([1.95, -0.96], 1024, 0)
+
+
+@pytest.mark.parametrize("method", ["ft", "aaft", "iaaft"])
+def test_a_trimmed_test_says_so_and_is_the_test_of_that_stretch(method):
+    result = quick_test(SMOOTH, method=method, rng=0)
+    start, stop = result.span
+    literal = quick_test(SMOOTH[start:stop], method=method, match_ends=False, rng=0)
+    assert stop - start < len(result.series) == 1024
+    assert (result.statistic, result.significance) == (literal.statistic, literal.significance)
+    assert f"points {start} to {stop - 1:,} were tested" in result.notes[0]
+    assert "Note        Ends trimmed" in repr(result) and result.warnings == []
+    assert plot_result(result).axes[0].lines[0].get_xdata()[0] == start
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"match_ends": False}, *({"method": m} for m in ("shuffle", "linear", shuffled_in_place))],
+)
+def test_nothing_else_is_trimmed(settings):
+    result = quick_test(SMOOTH, **settings, rng=0)
+    assert (result.span, result.statistic, result.notes) == ((0, 1024), apen(SMOOTH), [])
+
+
+@each_kind_of_method
+def test_one_null_never_shows_nonlinearity(method, henon):
+    result = surrogate_test(henon, method=method, n_surrogates=39, rng=0)
+    assert result.pvalue == 0.05
+    assert "nonlinear" not in f"{result} {result.to_dict()}".lower()

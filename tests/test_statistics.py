@@ -5,7 +5,7 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial.distance import pdist
 
-from apenft import calibrated_test, models, surrogate_test
+from apenft import models, surrogate_test
 from apenft.statistics import STATISTICS
 
 NOISE = np.random.default_rng(0).normal(size=700)
@@ -34,17 +34,25 @@ def test_each_agrees_with_its_definition(delay):
     windows = sliding_window_view(x, delay + 1)[:, ::delay]
     steps = x[delay:] - x[:-delay]
     plain, curved = errors(x, delay, False), errors(x, delay, True)
-    sizes = abs(plain) - abs(plain).mean()
+    z = (x - x.mean()) / x.std()
+    lags = min(24, len(z) // 15 // delay)
+    past = sliding_window_view(z, lags * delay + 1)[:, ::delay]
+    misses = past[:, -1] - past[:, :-1] @ np.linalg.lstsq(past[:, :-1], past[:, -1])[0]
+    sizes = abs(misses - misses.mean())
+    reach = max(80, len(sizes) // 8)
+    sizes -= [sizes[max(0, t - reach) + 1 : t + reach + 1].mean() for t in range(len(sizes))]
     recent = np.zeros(len(sizes))
     for lag in range(1, len(sizes) // delay):
         recent[lag * delay :] += 0.8 ** (lag - 1) * sizes[: -lag * delay]
     expected = [
         np.mean(pdist(windows, "chebyshev") <= 0.2 * x.std()),
-        np.mean(steps**3) / np.mean(steps**2) ** 1.5,
+        np.sum(steps**3) / np.sqrt(np.sum(steps**6)),
         1 - (curved @ curved) / (plain @ plain),
         sizes @ recent / np.sqrt((sizes @ sizes) * (recent @ recent)),
     ]
-    assert [measured(name, x, delay) for name in OTHERS] == pytest.approx(expected, abs=1e-9)
+    found = [measured(name, x, delay) for name in OTHERS]
+    assert found[:3] == pytest.approx(expected[:3], abs=1e-9)
+    assert found[3] == pytest.approx(expected[3], abs=1e-3)  # its forecast has a slight ridge
 
 
 @pytest.mark.parametrize("name", OTHERS)
@@ -54,15 +62,19 @@ def test_units_do_not_matter(name):
 
 
 @pytest.mark.parametrize("name", OTHERS[1:])
-@pytest.mark.parametrize("x", [[0, 1] * 50, np.sin(np.arange(200) / 3), np.zeros(100)])
+@pytest.mark.parametrize("x", [[0, 1] * 50, np.zeros(100)])
 def test_a_perfectly_linear_series_gives_zero(name, x):
     assert measured(name, x, delay=2) == pytest.approx(0, abs=0.02)
+
+
+def test_no_curve_improves_on_a_sine():
+    assert measured("prediction", np.sin(np.arange(200) / 3)) == pytest.approx(0, abs=1e-9)
 
 
 def test_playing_backwards_turns_the_sign_of_time_reversal():
     forwards = measured("time-reversal", SERIES)
     assert measured("time-reversal", SERIES[::-1]) == pytest.approx(-forwards)
-    assert forwards < -0.3
+    assert forwards < -3
 
 
 @pytest.mark.parametrize("name", OTHERS[:3])
@@ -71,16 +83,6 @@ def test_a_result_s_settings_repeat_it(name):
     again = surrogate_test(SERIES, **result.settings, rng=result.seed)
     assert result.pvalue == 0.05
     assert again.to_dict() == result.to_dict()
-
-
-def test_only_an_entropy_is_called_less_regular():
-    def apen(x):
-        return measured("prediction", x)
-
-    for statistic in "prediction", apen:
-        result = calibrated_test(SERIES, statistic=statistic, n_resamples=39, rng=0)
-        assert result.direction == "higher"
-        assert result.to_dict()["verdict"].startswith("Evidence of nonlinearity")
 
 
 def test_a_setting_that_is_ignored_is_named():

@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.signal import lfilter
+from scipy.stats import binom, skew
 
-from apenft import make_surrogates, surrogate_test
+from apenft import make_surrogates, models, surrogate_test
 from apenft.experiments import linear_noise
+from apenft.surrogates import matching_ends
 
 series = st.lists(st.integers(-5, 5) | st.floats(-100, 100, allow_subnormal=False), min_size=1)
 
@@ -60,6 +63,91 @@ def test_seeds(henon):
 def test_bad_settings(henon, name, value):
     with pytest.raises(ValueError, match=f"^{name} must"):
         make_surrogates(henon, **{name: value})
+
+
+def false_alarms(draw, **settings):
+    rng = np.random.default_rng(0)
+    results = [surrogate_test(draw(rng), n_surrogates=39, rng=rng, **settings) for _ in range(100)]
+    return sum(result.pvalue <= 0.05 for result in results)
+
+
+BY_CHANCE = binom.ppf(0.99, 100, 0.05)
+
+
+def smooth(rng):
+    return linear_noise([1.95, -0.96], 1024, rng)
+
+
+def skewed_innovations(rng, taps=(1,)):
+    return lfilter(taps, [1, -0.5], rng.exponential(size=600))[100:]
+
+
+def test_matching_the_ends_cures_a_smooth_series():
+    assert false_alarms(smooth) <= BY_CHANCE < false_alarms(smooth, match_ends=False) / 2
+
+
+def test_the_stretch_that_is_kept_is_a_whole_number_of_turns():
+    start, stop = matching_ends(np.sin(2 * np.pi * np.arange(1030) / 100))
+    assert stop - start == pytest.approx(1000, abs=3)
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        np.sin(2 * np.pi * np.arange(1000) / 100),  # its ends meet
+        models.henon(1000),  # every step is a jump
+        np.arange(1000) + models.henon(1000),  # no trimming would help
+        np.r_[np.zeros(999), 1],  # nothing would be left
+        np.arange(40.0) ** 2,
+    ],
+)
+def test_a_series_is_not_trimmed_for_nothing(x):
+    assert matching_ends(x) == (0, len(x))
+
+
+@pytest.mark.parametrize(
+    ("method", "draw"),
+    [
+        ("transformed-gaussian", lambda rng: np.exp(linear_noise([0.8], 500, rng))),
+        ("transformed-gaussian", smooth),
+        ("transformed-gaussian", lambda rng: np.round(smooth(rng) / 10)),
+        ("linear", skewed_innovations),
+        ("linear", lambda rng: skewed_innovations(rng, taps=(1, 2))),
+    ],
+)
+def test_a_fitted_null_holds_its_level(method, draw):
+    assert false_alarms(draw, method=method) <= BY_CHANCE
+
+
+@pytest.mark.parametrize("method", ["transformed-gaussian", "linear"])
+def test_a_fitted_null_is_rejected_for_chaos(henon, method):
+    for x in henon, 1e250 * henon, models.lorenz(4096):
+        assert surrogate_test(x, method=method, n_surrogates=39, rng=0).pvalue == 0.05
+
+
+def test_what_the_fitted_nulls_keep():
+    x = 100 + 7 * skewed_innovations(np.random.default_rng(0))
+    for y in make_surrogates(x, 3, method="transformed-gaussian", rng=0):
+        assert sorted(y) == sorted(x)
+    runs = make_surrogates(x, 50, method="linear", rng=0)
+    assert (runs.mean(), runs.std()) == pytest.approx((x.mean(), x.std()), rel=0.05)
+    assert skew(np.diff(runs), axis=None) == pytest.approx(skew(np.diff(x)), abs=0.3)
+
+
+@pytest.mark.parametrize("method", ["transformed-gaussian", "linear", "cycle-shuffle"])
+def test_a_series_that_was_changed_in_place_is_fitted_again(method):
+    x = teeth(np.random.default_rng(0).uniform(1, 2, 40))
+    expected = make_surrogates(x[::-1], 2, method=method, rng=0)
+    make_surrogates(x, 2, method=method, rng=0)
+    x[:] = x[::-1].copy()
+    np.testing.assert_array_equal(make_surrogates(x, 2, method=method, rng=0), expected)
+
+
+@pytest.mark.parametrize("method", ["transformed-gaussian", "linear"])
+@pytest.mark.parametrize("x", [np.arange(19), np.ones(99)])
+def test_too_little_to_fit(method, x):
+    with pytest.raises(ValueError, match="20 values or more, not all equal"):
+        make_surrogates(x, method=method)
 
 
 RAMP = np.arange(20) / 20

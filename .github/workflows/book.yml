@@ -19,7 +19,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - run: make lint test
+      - run: make lint test test-site
 
   # These report on their own, since a chapter's last digits may differ on another system.
   elsewhere:

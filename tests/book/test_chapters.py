@@ -23,9 +23,8 @@ true = entropy.apen_from_counts
 entropy.apen_from_counts = lambda *counts: 1.02 * true(*counts)
 """,
     "the phases are not randomised": """
-import numpy
 from apenft import surrogates
-surrogates.randomise_phases = lambda x, n, rng: numpy.tile(x, (n, 1))
+surrogates.NULLS["ft"] = surrogates.NULLS["ft"]._replace(method=lambda x, rng: x)
 """,
     "the coupling is halved": """
 import functools
@@ -129,11 +128,6 @@ def test_without_a_download_table_1_goes_on_with_its_other_rows(tmp_path, monkey
     )
     assert rows == ["A", "Lorenz", "Hénon", "Mackey-Glass", "Mackey-Glass", "strange map"]
     assert str(notebook.cells[3].outputs).count("A recording is left out") == 3
-
-
-def test_the_names_of_a_cell_are_found():
-    source = "def f(a):\n    return a + b\nc = [f(d) for d in e]\ng[0] = c"
-    assert names_of(source) == ({"b", "e", "g"}, {"f", "c", "g"})
 
 
 def test_a_student_s_changes_give_true_sentences_and_the_same_verdicts():

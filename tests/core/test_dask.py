@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from dask.distributed import Client, LocalCluster
 
-from apenft import calibrated_test, examine_many, models, surrogate_test
+from apenft import examine_many, models, surrogate_test
 
 
 @pytest.fixture(scope="module")
@@ -17,8 +17,8 @@ def client():
         yield made
 
 
-@pytest.mark.parametrize("test", [surrogate_test, calibrated_test])
-def test_the_series_is_sent_once(client, monkeypatch, test):
+@pytest.mark.parametrize("method", ["ft", "linear"])
+def test_the_series_is_sent_once(client, monkeypatch, method):
     sent, send = [], client._send_to_scheduler
 
     def listen(message):
@@ -28,7 +28,7 @@ def test_the_series_is_sent_once(client, monkeypatch, test):
 
     monkeypatch.setattr(client, "_send_to_scheduler", listen)
     x = np.random.default_rng(0).normal(size=20_000)
-    test(x, statistic=np.ptp, rng=0, workers=client.get_executor())
+    surrogate_test(x, method=method, statistic=np.ptp, rng=0, workers=client.get_executor())
     assert len(sent) == 1 + 199
     assert x.nbytes < max(sent) < sum(sent) < 5 * x.nbytes
 

@@ -12,7 +12,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot 
 SCRIPT = """
 import os, signal, sys, threading
 import numpy as np
-from apenft import apen, calibrated_test, ising, models, sampen
+from apenft import apen, ising, models, sampen, surrogate_test
 
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell may ignore it
 x = np.random.default_rng(0).normal(size=30_000)
@@ -48,8 +48,8 @@ def interrupt(work, delays, warm=True, **environment):
         "apen(x, 3)",
         "apen(long)",
         "sampen(bits)",
-        "calibrated_test(x, n_resamples=2, rng=0)",
-        "calibrated_test(x[:2000], n_resamples=2, null='linear', rng=0)",
+        "surrogate_test(x, n_surrogates=2, statistic='volatility', rng=0)",
+        "surrogate_test(x[:2000], n_surrogates=2, method='linear', rng=0)",
         "models.lorenz(10_000)",
         "ising.sample(1, n_spins=8, passes=2000, discard=0, every=1, rng=0)",
     ],

@@ -45,7 +45,6 @@ def test_examine_takes_a_mask_for_gaps(kind):
         apenft.sampen,
         apenft.make_surrogates,
         apenft.surrogate_test,
-        apenft.calibrated_test,
         apenft.diagnose,
         lambda x: filters.moving_average(x, 2),
     ],

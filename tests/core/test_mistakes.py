@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from apenft import apen, calibrated_test, match_counts, sampen, surrogate_test
+from apenft import apen, match_counts, sampen, surrogate_test
 
 pytestmark = pytest.mark.filterwarnings("error")
 both_entropies = pytest.mark.parametrize("entropy", [apen, sampen])
@@ -21,29 +21,36 @@ def one_warning(call, category=RuntimeWarning):
     return result, str(caught[0].message)
 
 
-@both_entropies
-def test_an_absolute_r_that_makes_everything_match(entropy):
-    value, message = one_warning(lambda: entropy(MILLISECONDS, 2, 0.2 * MILLISECONDS.std()))
-    assert value == 0
-    assert message.startswith("nearly all windows match")
-    assert f"tolerance={0.2 * MILLISECONDS.std():.4g}" in message
-
-
-def test_an_absolute_r_that_makes_nothing_match_is_not_blamed_on_the_length():
-    seconds = MILLISECONDS / 1000
-    _, message = one_warning(lambda: apen(seconds, 2, 0.2 * seconds.std()))
-    assert message.startswith("the tolerance is so small")
-    assert "tolerance=" in message
-    assert "short" not in message
-
-
-@pytest.mark.parametrize("function", [apen, sampen, match_counts])
+@pytest.mark.parametrize("function", [apen, sampen, match_counts, surrogate_test])
+@pytest.mark.parametrize("scale", [0.05, 3, 50])  # nothing would match, some, or everything
 @pytest.mark.parametrize("ddof", [0, 1])
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
-def test_an_absolute_r_that_gives_a_plausible_number(function, ddof, dtype):
-    x = (3 * NOISE).astype(dtype)
-    _, message = one_warning(lambda: function(x, 2, 0.15 * x.std(ddof=ddof)))
-    assert "Pass r=0.15, or tolerance=" in message
+def test_a_tolerance_given_as_r_is_refused(function, scale, ddof, dtype):
+    x = (scale * NOISE).astype(dtype)
+    for r in 0.15 * x.std(ddof=ddof), 0.15 * float(x.std(ddof=ddof)):
+        with pytest.raises(ValueError, match=r"Pass r=0.15\..*tolerance="):
+            function(x, r=r)
+
+
+@pytest.mark.parametrize("deviation", [0.05, 15])
+def test_it_is_refused_where_the_deviation_is_round_too(deviation):
+    x = deviation * NOISE / NOISE.std()
+    with pytest.raises(ValueError, match="tolerance="):
+        apen(x, 2, 0.2 * x.std())
+    assert apen(x, 2, tolerance=0.2 * x.std()) == apen(x)
+
+
+def test_it_is_refused_for_many_series():
+    rows = 3 * NOISE.reshape(3, 600)
+    for deviation in rows.std(), rows[1].std():
+        with pytest.raises(ValueError, match="tolerance="):
+            apen(rows, 2, 0.2 * deviation)
+
+
+def test_a_sweep_of_r_is_never_taken_for_that_mistake():
+    rows = np.random.default_rng(0).integers(2, size=(300, 40)) * np.geomspace(2, 3, 300)[:, None]
+    for r in np.geomspace(0.1, 0.9, 100):
+        assert apen(rows, 1, r, axis=1).shape == (300,)
 
 
 @both_entropies
@@ -102,11 +109,9 @@ def test_many_series_share_one_warning():
     assert "in 2 of 3 series" in one_warning(lambda: apen(rows, 4))[1]
 
 
-@pytest.mark.parametrize(
-    "test", [partial(surrogate_test, n_surrogates=2), partial(calibrated_test, n_resamples=2)]
-)
 @pytest.mark.parametrize(("name", "value"), [("m", 4), ("r", 0.5), ("delay", 2)])
-def test_a_setting_that_a_function_will_not_get(test, name, value):
+def test_a_setting_that_a_function_will_not_get(name, value):
+    test = partial(surrogate_test, n_surrogates=2)
     plain = test(NOISE, statistic=sampen, rng=0)
     result, message = one_warning(
         lambda: test(NOISE, statistic=sampen, rng=0, **{name: value}), UserWarning

@@ -70,14 +70,13 @@ def test_a_killed_worker_gets_one_line_and_the_rows_are_kept(study):
     assert len(json.loads(out)) == 1
 
 
-@pytest.mark.parametrize("command", ["test", "examine"])
-def test_a_row_is_kept_before_it_is_announced(command, tmp_path, henon, monkeypatch):
+@pytest.mark.parametrize("files", [["henon.npy"], ["missing.npy", "henon.npy"]])
+def test_a_row_is_kept_before_it_is_announced(files, tmp_path, henon, monkeypatch):
     """Whoever sees a line and stops the command at once must still get that line's row."""
     np.save(tmp_path / "henon.npy", henon[:300])
     results, kept = Results(), []
     for name in "complain", "write":
         monkeypatch.setattr(_commands, name, lambda text: kept.append(len(results.reports)))
-    files = ["henon.npy"] if command == "test" else ["missing.npy", "henon.npy"]
-    words = [command, *(str(tmp_path / file) for file in files), "--resamples", "39"]
+    words = ["examine", *(str(tmp_path / file) for file in files), "--resamples", "39"]
     _commands.run(parse_options(words), results)
     assert kept[0] == 1

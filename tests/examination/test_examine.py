@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from apenft import Examination, calibrated_test, datasets, examine, models, plot_result
+from apenft import Examination, datasets, examine, models, plot_result, surrogate_test
 from apenft.examination import _test
 from apenft.experiments import TEXTBOOK, linear_noise
 from benchmarks import cells, processes
@@ -189,12 +189,12 @@ def test_the_result_is_frozen_stored_and_drawn():
         (NOISE[:9], {"workers": 0}),
     ],
 )  # fmt: skip
-def test_bad_input_gets_the_errors_of_the_other_tests(x, settings):
+def test_bad_input_gets_the_errors_of_the_other_test(x, settings):
     with pytest.raises(ValueError) as expected:
-        calibrated_test(x, **settings)
+        surrogate_test(x, **{k.replace("resamples", "surrogates"): v for k, v in settings.items()})
     with pytest.raises(ValueError) as raised:
         examine(x, **settings)
-    assert str(raised.value) == str(expected.value)
+    assert str(raised.value) == str(expected.value).replace("n_surrogates", "n_resamples")
 
 
 def test_a_delay_must_leave_enough_steps():

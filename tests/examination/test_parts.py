@@ -11,6 +11,7 @@ from apenft.examination import _test
 from apenft.experiments import linear_noise
 from apenft.nuisances.sampling import choose_delay
 from apenft.statistics import STATISTICS
+from apenft.surrogates import NULLS
 
 
 def test_the_delay_follows_the_time_scale():
@@ -43,18 +44,18 @@ def test_the_innovations_are_found_whatever_the_phase(taps):
 def test_simulations_keep_the_correlation_of_rounded_data(lag, weight, gain):
     rng = np.random.default_rng(0)
     x = standardised(np.round(gain * linear_noise([0] * (lag - 1) + [weight], 3000, rng)))
-    rows = nulls.transformed_gaussian(x)[0].simulate(20, rng)
+    rows = nulls.fit_transformed_gaussian(x)[0].simulate(20, rng)
     seen = rows_in_order_of(rows, np.sort(x))
     expected = np.mean(x[lag:] * x[:-lag])
     assert np.mean(seen[:, lag:] * seen[:, :-lag]) == pytest.approx(expected, abs=0.04)
     assert lag_one(seen[0]) == pytest.approx(lag_one(x), abs=0.15)
 
 
-@pytest.mark.parametrize("name", nulls.NULLS)
-def test_a_fit_depends_on_the_data_alone(name):
+@pytest.mark.parametrize("fit", [null.fit for null in NULLS.values() if null.fit])
+def test_a_fit_depends_on_the_data_alone(fit):
     x = np.where(np.arange(400) % 37 == 5, np.nan, np.exp(linear_noise([0.6], 400, rng=0)))
     given = x.copy()
-    for first, second in zip(nulls.NULLS[name](x), nulls.NULLS[name](x), strict=True):
+    for first, second in zip(fit(x), fit(x), strict=True):
         rows = [model.simulate(2, np.random.default_rng(1)) for model in (first, second)]
         np.testing.assert_array_equal(*rows)
     np.testing.assert_array_equal(x, given)
@@ -64,25 +65,12 @@ def test_a_fit_depends_on_the_data_alone(name):
 @pytest.mark.parametrize("n", [300, 40_000])  # the kernel's band, and its grid
 def test_the_meter_gives_the_named_statistics(n, levels):
     z = standardised(np.round(levels * models.henon(n)))
-    fine, coarse = (STATISTICS["apen"](m, r, 2) for m, r in [(2, 0.2), (1, 0.5)])
-    cubes = (z[2:] - z[:-2]) ** 3
-    expected = [
-        *fine.measure(z[None]),
-        *coarse.measure(z[None]),
-        cubes.sum() / np.hypot.reduce(cubes),
-    ]
-    assert _test._Meter(z, 2).observed[0, :3] == pytest.approx(expected, abs=1e-9)
-
-
-@pytest.mark.parametrize("delay", [1, 3])
-def test_the_linear_errors_are_those_of_least_squares(delay):
-    z, lags = standardised(models.henon(600)), 5
-    target = z[lags * delay :]
-    past = np.column_stack([z[k * delay :][: len(target)] for k in range(lags)])
-    expected = target - past @ np.linalg.lstsq(past, target)[0]
-    errors = np.empty(len(target))
-    _test._subtract_linear_forecast(z, delay, lags, errors)
-    assert errors == pytest.approx(expected - expected.mean(), abs=0.01)  # it has a slight ridge
+    names = "apen", "apen", "time-reversal", "prediction", "volatility"
+    settings = [(2, 0.2), (1, 0.5), *[(2, 0.2)] * 3]
+    made = [STATISTICS[name](m, r, 2) for name, (m, r) in zip(names, settings, strict=True)]
+    expected = [statistic.measure(z[None])[0] for statistic in made]
+    expected[3] **= 1 / 3
+    assert _test._Meter(z, 2).observed[0, :5] == pytest.approx(expected, abs=1e-7)
 
 
 def test_a_distance_is_that_of_a_fit_without_the_row():

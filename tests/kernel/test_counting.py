@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numba.core.dispatcher import Dispatcher
 
-from apenft import _kernel, apen, calibrated_test, models
+from apenft import _kernel, apen, examine, models
 
 SERIES = {
     "noise": lambda n, rng: (rng.normal(size=n), 0.7),
@@ -98,7 +98,7 @@ def test_one_value_between_two_symbols_leaves_the_symbol_path(paths):
 
 def test_no_compiled_function_returns_an_array():
     """Ctrl-C can crash one that does."""
-    calibrated_test(models.henon(600), n_resamples=2)
+    examine(models.henon(600), n_resamples=2)
     for x in models.henon(600), np.arange(600) % 2, models.henon(300_000):
         apen(x), apen(x, m=1)
     kernels = [thing for thing in gc.get_objects() if issubclass(type(thing), Dispatcher)]
