@@ -132,6 +132,8 @@ _SHORTEST_PIECE = 100  # as in `examine`
 _NOTABLE_CHANGE = 0.2
 # So near an end a point lacks neighbours, and any smooth series can seem to have a spike.
 _EDGE = 16
+# In robust deviations. `examine` tests with and without lesser spikes, which are often dynamics.
+_LEAP = 10
 
 
 def _nuisances(x: Floats) -> list[Finding]:
@@ -155,7 +157,7 @@ def _nuisances(x: Floats) -> list[Finding]:
     calm, times = outliers.without_spikes(rest)
     found += _drift(standardised(calm), times)
     # A skewed instrument makes spikes too, but not in the normal scores.
-    is_a_leap = outliers.spikes(outliers.scores_of(rest), None)
+    is_a_leap = outliers.spikes(outliers.scores_of(rest), _LEAP)
     is_a_leap[times] = False
     is_a_leap[:_EDGE] = is_a_leap[-_EDGE:] = False
     is_a_leap |= is_wild

@@ -133,7 +133,7 @@ def whole_test() -> dict[str, float]:
         phases = (np.r_[1, np.exp(2j * np.pi * rng.random(2047)), 1] for _ in range(199))
         return [antropy.app_entropy(y) for y in (x, *(irfft(spectrum * p) for p in phases))]
 
-    ours = partial(surrogate_test, x, rng=0)
+    ours = partial(surrogate_test, x, match_ends=False, rng=0)
     np.testing.assert_allclose(np.mean(loop()[1:]), ours().null_distribution.mean(), atol=0.01)
     return race({"loop": loop, "apenft": ours}, 5)
 
@@ -141,7 +141,7 @@ def whole_test() -> dict[str, float]:
 def two_workers() -> dict[str, float]:
     """The gain over one worker. Best times would favour whoever met a moment with a spare core,
     so this is the median ratio of runs made back to back."""
-    test = partial(surrogate_test, INPUTS["Hénon"](4096, 0), rng=0)
+    test = partial(surrogate_test, INPUTS["Hénon"](4096, 0), match_ends=False, rng=0)
     with ProcessPoolExecutor(2) as pool:
         runners = {"one": 1, "threads": 2, "processes": pool}
         runners = {name: partial(test, workers=workers) for name, workers in runners.items()}
