@@ -27,7 +27,7 @@ from scipy.signal import find_peaks
 
 from . import nulls
 from ._core import checks, parallel
-from ._core.autoregression import standardised
+from ._core.autoregression import lag_one, standardised
 from ._core.checks import Floats, Seed
 from ._core.findings import Finding, finding
 from ._core.ranks import in_order_of, rows_in_order_of
@@ -227,6 +227,8 @@ def _bends_at_join(z: Floats, start: int | Places, stop: int | Places) -> Floats
 
 _LEAST_TO_FIT = 20
 _TRIAL_RUNS, _TRIAL_POINTS = 16, 2**20  # at most, to choose the smoothing
+# Under this correlation between neighbours, smoothing saves no false alarms, and costs power.
+_SMOOTH = 0.9
 _MOST_SMOOTHING = 2  # which is like adding up the run twice
 _Fit = TypeVar("_Fit")
 
@@ -281,12 +283,14 @@ def _gaussian_model(x: Floats) -> tuple[nulls.Model, float]:
     for the linear correlations.
     """
     model = _fitted(nulls.fit_transformed_gaussian, x)
-    scores, count = model.data, np.clip(_TRIAL_POINTS // len(x), 1, _TRIAL_RUNS)
+    if lag_one(model.data) < _SMOOTH:
+        return model, 0
+    z, count = standardised(x), np.clip(_TRIAL_POINTS // len(x), 1, _TRIAL_RUNS)
     runs = model.simulate(count, np.random.default_rng(0))  # a fit depends on the data alone
 
     def excess_roughness(exponent: float) -> float:
-        trials = rows_in_order_of(_smoothed(runs, exponent), np.sort(scores))
-        return np.median(np.var(np.diff(trials), axis=1)) - np.var(np.diff(scores))
+        trials = rows_in_order_of(_smoothed(runs, exponent), np.sort(z))
+        return np.median(abs(np.diff(trials)).mean(axis=1)) - abs(np.diff(z)).mean()
 
     if excess_roughness(0) <= 0:
         return model, 0
