@@ -56,9 +56,10 @@ def surrogate_test(
         From 2 to 100,000.
     method : str or callable
         ``"ft"``, ``"aaft"``, ``"iaaft"``, ``"shuffle"``, ``"transformed-gaussian"``, ``"linear"``
-        or ``"cycle-shuffle"``; see `make_surrogates`. A function of your own takes the series and
-        a generator, and returns one surrogate. If it draws only from that generator, a seed
-        repeats the test.
+        or ``"cycle-shuffle"``; see `make_surrogates`. Each has series that fool it, which
+        :doc:`/book/when-the-test-lies` and :doc:`/book/building-examine` describe. A function of
+        your own takes the series and a generator, and returns one surrogate. If it draws only
+        from that generator, a seed repeats the test.
     match_ends : bool
         FT, AAFT and IAAFT surrogates join the last value to the first, and a jump there makes
         them rougher than the data. So for these we test the longest stretch whose ends meet, and

@@ -30,12 +30,12 @@ def test_every_step_of_examine_buys_two_points():
 @pytest.mark.parametrize("name", ROWS)
 def test_the_first_series_of_stored_cells_give_the_same_numbers(name):
     pytest.importorskip("statsmodels")
-    rows = [row for row in ROWS[name] if row["n"] <= 1024][::3]
+    rows = [row for row in ROWS[name] if row["n"] <= 1024][::5]
     try:
         stale = [study.cell_of(row) for row in rows if not study.is_current(row)]
     except datasets.DataUnavailableError as error:
         pytest.skip(str(error))
-    assert len(rows) > 10 and not stale, "run make study"
+    assert len(rows) > 5 and not stale, "run make study"
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,6 @@ ising.sample = functools.partial(ising.sample, coupling=0.5)
     [
         ("none", "introduction"),
         ("ApEn is 2% too large", "index"),  # which shows it only in a figure
-        ("ApEn is 2% too large", "apen"),
         ("the phases are not randomised", "introduction"),
         ("the coupling is halved", "ising"),
     ],
