@@ -1,9 +1,7 @@
 """Time the package beside its peers, after checking that they agree: ``make bench``."""
 
 import json
-import os
 import sys
-import tempfile
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -162,15 +160,6 @@ def bytes_per_point() -> float:
     return float(python("-c", script)) if sys.platform == "linux" else np.nan
 
 
-def start_up() -> dict[str, float]:
-    with tempfile.TemporaryDirectory() as folder:
-        np.savetxt(file := os.path.join(folder, "henon.txt"), INPUTS["Hénon"](4096, 0))
-        command = partial(python, "-m", "apenft", "test", file)
-        return race(
-            {"command": command, "import": partial(python, "-c", "import numba, scipy.stats")}, 5
-        )
-
-
 def keep_usual_cases(cases: list[dict]) -> None:
     """The lead depends on the processor, so keep the usual cases of each that they were run on."""
     path = Path(__file__).with_name("processors.json")
@@ -204,7 +193,6 @@ def main() -> None:
         "whole_test": whole_test(),
         "two_workers": two_workers(),
         "bytes_per_point": bytes_per_point(),
-        "start_up": start_up(),
     }
     print(json.dumps({key: value for key, value in results.items() if key != "cases"}, indent=1))
     save(results, Path(__file__).with_suffix(".json"))

@@ -83,13 +83,11 @@ def _other_measurements(results: dict, raced: list[dict]) -> Iterator[tuple[str,
             f"The {path} over the band, N = 300,000",
             f"{times['band'] / times['chosen']:.1f}×",
         )
-    test, start = results["whole_test"], results["start_up"]
+    test = results["whole_test"]
     lead = test["loop"] / test["apenft"]
     yield "`surrogate_test` over a loop of `scipy.fft` and antropy", f"{lead:.0f}×"
     for kind, gain in results["two_workers"].items():
         yield f"`surrogate_test`, two {kind} over one worker", f"{gain:.2f}×"
-    imports = f"{start['command'] / start['import']:.2f}× the import of numba and `scipy.stats`"
-    yield "`apenft test` on 4,096 points", f"{start['command']:.1f} s, or {imports}"
 
 
 def procedure() -> str:
