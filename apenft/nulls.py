@@ -16,6 +16,9 @@ from numpy.polynomial.hermite_e import hermevander
 from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft
+from scipy.interpolate import BSpline
+from scipy.optimize import minimize
+from scipy.signal import periodogram
 from scipy.special import factorial, ndtr
 
 from ._core import autoregression as ar
@@ -56,11 +59,55 @@ _MODULI = np.sqrt(-np.log((np.arange(64) + 0.5) / 64))
 _WHITE = np.outer(_MODULI, np.exp(2j * np.pi * np.arange(64) / 64)).ravel()
 
 
+_KNOTS = np.r_[0, ndtr(np.linspace(-2.5, 2.5, 11)), 1]  # quantiles, closest in the tails
+_SMOOTH = 0.25  # the share of the variance that a linear forecast leaves
+_MOST_TIES = 0.03  # the share of the samples that have any one value
+
+
 def fit_transformed_gaussian(x: Floats) -> list[Model]:
-    scores = scores_of(x)
-    present = np.sort(scores[~np.isnan(x)])
-    g = np.interp(_Z, normal_quantiles(len(present)), present)
-    return [Model(scores, partial(_gaussian, _hidden_amplitudes(filled(scores), g), len(x)))]
+    """The spectrum of z comes from the normal scores, or for a smooth series from `_unbent`."""
+    scores, present = scores_of(x), ~np.isnan(x)
+    g = np.interp(_Z, normal_quantiles(present.sum()), np.sort(scores[present]))
+    z = filled(scores)
+    is_smooth = np.prod(1 - ar.fit(z, 8) ** 2) < _SMOOTH
+    ties = np.unique(x[present], return_counts=True)[1].max() / present.sum()
+    if is_smooth and ties < _MOST_TIES:
+        z = filled(_unbent(x))
+    return [Model(scores, partial(_gaussian, _hidden_amplitudes(z, g), len(x)))]
+
+
+def _unbent(x: Floats) -> Floats:
+    """The values with the instrument undone, by the spline that makes an autoregression likeliest.
+
+    Normal scores undo it too, but only roughly, since one run of z is never exactly Gaussian. In
+    a smooth series that roughness hides the spectrum. With the spline h, the log-likelihood is
+    Σ log h'(x) less half the squared residuals of h(x), and Newton's method finds its peak.
+    """
+    present = ~np.isnan(x)
+    values = ar.standardised(x[present])
+    knots = np.pad(np.unique(np.quantile(values, _KNOTS)), 3, "edge")
+    ramps = BSpline(knots, np.tri(len(knots) - 4)[:, 1:], 3)  # each rises from 0 to 1
+    heights, slopes = ramps(values), ramps(values, 1)
+    heights -= heights.mean(axis=0)
+    weights = np.maximum(np.linalg.lstsq(heights, scores_of(values))[0], 1e-3)
+    for _ in range(4):
+        partials = ar.fit(ar.standardised(heights @ weights), 16)
+        # A residual that reaches across a gap says nothing about the curve.
+        times = np.flatnonzero(present)
+        is_whole = times[len(partials) :] - times[: len(times) - len(partials)] == len(partials)
+        residuals = np.array([ar.residuals(ramp, partials) for ramp in heights.T])
+        if is_whole.mean() > 0.1:
+            residuals = residuals[:, is_whole]
+        squares = residuals @ residuals.T * len(values) / residuals.shape[1]
+        weights /= np.sqrt(weights @ squares @ weights / len(values))
+        for _ in range(3):
+            relative = slopes / (slopes @ weights)[:, None]
+            gradient = relative.sum(axis=0) - squares @ weights
+            step = np.linalg.lstsq(squares + relative.T @ relative, gradient)[0]
+            weights += step / max(1, -2 * (relative @ step).min())  # so that h keeps rising
+    unbent = x.copy()
+    unbent[present] = heights @ weights
+    return unbent
 
 
 def _hidden_amplitudes(scores: Floats, g: Floats, doubt: float = 0) -> Floats:
@@ -90,8 +137,9 @@ def _fine_structure(residuals: Floats, size: int) -> Floats:
 
 
 def _gaussian(amplitudes: Floats, n: int, count: int, rng: Generator) -> Floats:
-    white = _WHITE[rng.integers(len(_WHITE), size=(count, len(amplitudes)), dtype=np.uint16)]
-    return irfft(amplitudes * white)[:, :n]
+    waves = _WHITE.take(rng.integers(len(_WHITE), size=(count, len(amplitudes)), dtype=np.uint16))
+    waves *= amplitudes
+    return irfft(waves, overwrite_x=True)[:, :n]
 
 
 # --- A linear process, driven by independent innovations of any distribution ---
@@ -101,7 +149,12 @@ _LEAST_GAIN = 6  # in log-likelihood, before we give up the autoregression's own
 _REACH, _CLEAR = 12, 2.5  # the lags that may be mixed, and the standard errors that show it
 
 
-def fit_linear(x: Floats, caution: float = 2) -> list[Model]:
+def fit_linear(x: Floats) -> list[Model]:
+    """The null's versions: without measurement noise, and with it."""
+    return [*fit_noiseless_linear(x), *_fit_noisy_linear(x)]
+
+
+def fit_noiseless_linear(x: Floats, caution: float = 2) -> list[Model]:
     """The sieve bootstrap (Bühlmann 2002): fit an autoregression, and resample its residuals."""
     z = filled(x)
     partials = ar.fit(z)
@@ -204,6 +257,67 @@ def _deconvolved(values: Floats, noise: float) -> Floats:
     return np.interp(shares, np.r_[0, np.cumsum(weights)], edges)
 
 
+# --- The same with white Gaussian measurement noise ---
+
+_MOST_ORDER = 3  # under noise, no finer detail of a response can be seen
+_MOST_SENSOR_NOISE = 0.8  # in deviations of the series
+_BANDS = 150  # of the periodogram, narrowest at the low frequencies
+_CAUTION = 1.5  # as in fit_noiseless_linear
+
+
+def _fit_noisy_linear(x: Floats) -> list[Model]:
+    """An autoregression under noise. Its residuals are innovations plus filtered noise.
+
+    Wiener's filter keeps the frequencies at which the innovations are the louder. What it gives is
+    each innovation plus an error of known size, which we deconvolve from their distribution.
+    """
+    z = filled(x)
+    noise, partials = _whittle_fit(z)
+    scale = np.sqrt((1 - noise**2) * np.prod(1 - partials**2))  # of the innovations
+    residuals = ar.residuals(z, partials) / scale
+    noise_power = abs(noise / scale * rfft(ar.whitening_filter(partials), len(residuals))) ** 2
+    wiener = 1 / (1 + noise_power)
+    estimates = irfft(wiener * rfft(residuals), len(residuals)) / wiener.mean()
+    error = np.sqrt(1 / wiener.mean() - 1)
+    innovations = ar.standardised(_deconvolved(estimates, _CAUTION * error))
+    return _on_both_scales(x, partial(_noisy_bootstrap, partials, innovations, noise, len(x)))
+
+
+def _whittle_fit(z: Floats) -> tuple[float, Floats]:
+    """The noise and the partial autocorrelations whose spectrum best fits the periodogram.
+
+    The measure of fit is Whittle's likelihood, and Akaike's criterion chooses the order.
+    """
+    frequencies, power = periodogram(z, window=("tukey", 0.1))  # tapered, since the ends leak
+    starts = np.unique(np.geomspace(1, len(power) - 1, _BANDS).astype(int))
+    widths = np.diff(starts, append=len(power))
+    power = np.add.reduceat(power, starts) / widths
+    frequencies = np.add.reduceat(frequencies, starts) / widths
+    waves = np.exp(-2j * np.pi * np.outer(frequencies, np.arange(_MOST_ORDER + 1)))
+
+    def cost(parameters: Floats) -> float:
+        noise, partials = parameters[0], parameters[1:]
+        response = abs(waves[:, : len(parameters)] @ ar.whitening_filter(partials)) ** 2
+        spectrum = (1 - noise**2) * np.prod(1 - partials**2) / response + noise**2
+        level = widths @ (power / spectrum) / widths.sum() + 1e-300
+        return widths @ np.log(level * spectrum) + len(partials)
+
+    fits, start = [], np.array([0.3, ar.lag_one(z)])
+    for order in range(1, _MOST_ORDER + 1):
+        bounds = [(0.01, _MOST_SENSOR_NOISE), *[(-0.999, 0.999)] * order]
+        fits.append(minimize(cost, start.clip(-0.99, 0.99), method="SLSQP", bounds=bounds))
+        start = np.r_[fits[-1].x, 0]
+    best = min(fits, key=lambda fit: fit.fun).x
+    return best[0], best[1:]
+
+
+def _noisy_bootstrap(
+    partials: Floats, innovations: Floats, noise: float, n: int, count: int, rng: Generator
+) -> Floats:
+    runs = _bootstrap(partials, innovations, np.ones(1), n, count, rng)
+    return np.sqrt(1 - noise**2) * runs + rng.normal(0, noise, runs.shape)
+
+
 # --- The first null again, with white Gaussian measurement noise: x = g(z) + noise ---
 
 # In deviations of the series. With more, noise on a two-level instrument could mimic a process
@@ -240,4 +354,6 @@ def _with_noise(
     amplitudes: Floats, readings: Floats, noise: float, count: int, rng: Generator
 ) -> Floats:
     z = _gaussian(amplitudes, len(readings), count, rng)
-    return rows_in_order_of(z, readings) + rng.normal(0, noise, z.shape)
+    runs = rows_in_order_of(z, readings)
+    runs += rng.normal(0, noise, z.shape)
+    return runs

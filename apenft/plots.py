@@ -8,14 +8,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.fft import rfft, rfftfreq
+from scipy.signal import lfilter
 
 from ._core.autoregression import standardised
 from ._core.checks import Floats
 from ._core.display import STYLE
 from .examination import Examination
-from .examination._kinds import forecast, joined, recent_sizes
 from .examination._result import stated_pvalue
+from .nuisances.outliers import winsorised
 from .significance import SurrogateResult
+from .statistics import linear_errors
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -219,16 +221,23 @@ def _draw_kinds(figure: Figure, place: Any, result: Examination, tested: Floats)
     """A panel for each kind of nonlinearity, side by side in the given place."""
     grid = place.get_subplotspec().subgridspec(1, len(result.kinds))
     place.remove()
-    z, delay = joined(tested[start:stop] for start, stop in result.pieces), result.delay
-    errors = forecast(z, delay)
+    start, stop = max(result.pieces, key=lambda piece: piece[1] - piece[0])
+    places = start + np.flatnonzero(~np.isnan(tested[start:stop]))
+    z, delay = standardised(winsorised(tested[places])), result.delay
+    errors = linear_errors(z, delay)
     for k, kind in enumerate(result.kinds):
         axes = figure.add_subplot(grid[k])
         if kind == "mean":
-            earlier = z[: -errors.lags[0] * delay][-len(errors.linear) :]
-            _draw_dependence(axes, earlier, errors.linear)
+            lag = round(
+                result.lags[0] / np.median(np.diff(places))
+            )  # in the samples that were kept
+            earlier = z[:-lag][-len(errors) :]
+            _draw_dependence(axes, earlier, errors[-len(earlier) :])
             axes.set(xlabel=f"value at lag {result.lags[0]}", ylabel="linear error")
         elif kind == "variance":
-            _draw_dependence(axes, recent_sizes(abs(errors.curved), delay), abs(errors.curved))
+            sizes = abs(errors)
+            recent = lfilter([0.2], [1, -0.8], sizes - sizes.mean()) + sizes.mean()  # a fading mean
+            _draw_dependence(axes, recent[:-delay], sizes[delay:])
             axes.set(xlabel="size of recent errors", ylabel="size of error")
         else:
             steps = np.sort(z[delay:] - z[:-delay])

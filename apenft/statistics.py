@@ -197,9 +197,15 @@ def _fitted_to_rows(
 
 def gain_from_curves(z: Floats, delay: int) -> float:
     """The share of the linear rule's squared error that the curved terms remove."""
+    linear, curved = squared_errors(z, delay)
+    return 1 - curved / linear
+
+
+def squared_errors(z: Floats, delay: int) -> tuple[float, float]:
+    """The sum of the squared errors of the linear rule, and of the curved one."""
     unexplained = np.empty(_LINEAR + _CURVED)
     _fit(z, delay, unexplained)
-    return float(1 - unexplained[-1] / unexplained[_LINEAR - 1])
+    return float(unexplained[_LINEAR - 1]), float(unexplained[-1])
 
 
 @compiled
@@ -316,15 +322,15 @@ def volatility(errors: Floats, delay: int) -> float:
 
 
 @compiled
-def best_lag(z: Floats, errors: Floats, delay: int, lags: int) -> tuple[float, float]:
-    """The root of the largest Lagrange multiplier (LM) statistic of any lag, and that lag's R².
+def best_lag(z: Floats, errors: Floats, delay: int, lags: int) -> tuple[float, int]:
+    """The root of the largest Lagrange multiplier (LM) statistic of any lag, and that lag.
 
     For each lag we ask whether its square, its cube and its product with lag 1 are correlated
     with the errors of a linear forecast. Lee, White and Granger (1993) review tests of this
     kind. Weighting the terms by the errors makes the test robust to an uneven variance.
     """
     n = len(z)
-    u, square, cube, ones = np.empty(n), np.empty(n), np.empty(n), np.empty(len(errors))
+    u, square, cube = np.empty(n), np.empty(n), np.empty(n)
     for t in range(n):
         u[t] = z[t] / np.sqrt(1 + z[t] * z[t] / 2)  # squashed, so that no outlier leads
         square[t], cube[t] = u[t] * u[t], u[t] * u[t] * u[t]
@@ -332,27 +338,27 @@ def best_lag(z: Floats, errors: Floats, delay: int, lags: int) -> tuple[float, f
         mean, slope = term.sum() / n, dot(term, z) / (dot(z, z) + _TINY)
         for t in range(n):
             term[t] -= mean + z[t] * slope
-    ones[:], last, best, most = 1.0, u[(lags - 1) * delay :], 0, -1.0
-    for start in range(0, lags * delay, delay):
-        share = _explained(square[start:], cube[start:], u[start:], last, errors, ones)
+    last, best, most = u[(lags - 1) * delay :], 1, -1.0
+    for lag in range(1, lags + 1):
+        start = (lags - lag) * delay
+        share = _explained(square[start:], cube[start:], u[start:], last, errors)
         if share > most:
-            best, most = start, share
-    share = _explained(square[best:], cube[best:], u[best:], last, ones, errors)
-    return np.sqrt(len(errors) * max(most, 0)), share
+            best, most = lag, share
+    return np.sqrt(len(errors) * max(most, 0)), best
 
 
 @summed_in_any_order
-def _explained(a: Floats, b: Floats, u: Floats, v: Floats, weight: Floats, y: Floats) -> float:
-    """The R² of y on a, b and the centred product of u and v, each times the weight."""
-    n = len(y)
+def _explained(a: Floats, b: Floats, u: Floats, v: Floats, weight: Floats) -> float:
+    """The R² of a constant on a, b and the centred product of u and v, each times the weight."""
+    n = len(weight)
     mean = dot(u[:n], v[:n]) / n
     aa = ab = ac = ay = bb = bc = by = cc = cy = 0.0
     for t in range(n):
         at, bt, ct = a[t] * weight[t], b[t] * weight[t], (u[t] * v[t] - mean) * weight[t]
-        aa, ab, ac, ay = aa + at * at, ab + at * bt, ac + at * ct, ay + at * y[t]
-        bb, bc, by = bb + bt * bt, bc + bt * ct, by + bt * y[t]
-        cc, cy = cc + ct * ct, cy + ct * y[t]
-    total, unexplained, products = dot(y, y) + _TINY, np.empty(3), np.empty((4, 4))
+        aa, ab, ac, ay = aa + at * at, ab + at * bt, ac + at * ct, ay + at
+        bb, bc, by = bb + bt * bt, bc + bt * ct, by + bt
+        cc, cy = cc + ct * ct, cy + ct
+    total, unexplained, products = float(n), np.empty(3), np.empty((4, 4))
     rows = (aa, ab, ac, ay), (0.0, bb, bc, by), (0.0, 0.0, cc, cy), (0.0, 0.0, 0.0, total)
     for i in range(4):
         for j in range(4):

@@ -264,7 +264,9 @@ def linear(x: Floats, rng: Generator) -> Floats:
 
 @_once_per_series
 def _linear_model(x: Floats) -> nulls.Model:
-    return _fitted(partial(nulls.fit_linear, caution=1), x)  # a two-sided test has no safe side
+    return _fitted(
+        partial(nulls.fit_noiseless_linear, caution=1), x
+    )  # a two-sided test has no safe side
 
 
 def transformed_gaussian(x: Floats, rng: Generator) -> Floats:

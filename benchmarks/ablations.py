@@ -1,6 +1,7 @@
 """What each mechanism of `examine` buys: a way to switch it off, and a process on which it shows.
 
-A mechanism stays only if the count on that process moves by two points or more without it.
+A mechanism stays only if its gain is clear: of the series whose verdict it changes, so many more
+go the right way than the wrong that a sign test gives p under 0.01.
 """
 
 from collections.abc import Callable
@@ -11,11 +12,12 @@ from unittest import mock
 import numpy as np
 
 from apenft import models, nulls
-from apenft.examination import _test
+from apenft.examination import _decide, _prepare, _test
 from apenft.experiments import TEXTBOOK, random_orbit
 from apenft.nuisances import cycles, drift, outliers, sampling
 from apenft.surrogates import NULLS
 
+from . import flows
 from .nuisances import sentinel
 
 Switch = Callable[[], AbstractContextManager]
@@ -26,6 +28,7 @@ class Ablation(NamedTuple):
     process: str
     n: int
     switch_off: Switch
+    series: int = 100  # 400 where the gain is small
 
 
 def replacing(module: Any, name: str, value: Any) -> Switch:
@@ -76,6 +79,7 @@ GROUPS = {
     OWN: {
         "dense Mackey-Glass, noise 0.1": dense_mackey_glass,
         "Lorenz, with a value of -9999": lorenz_with_a_sentinel,
+        "van der Pol, lightly shaken": flows.measured(flows.van_der_pol(0.03), 0.02, 30, 30),
     }
 }
 GAUSSIAN, NOISY = "transformed-gaussian", "noisy-instrument"
@@ -83,14 +87,20 @@ CURVED, SPOILED = "further-nonlinear", "nuisance-linear"
 ABLATIONS = {
     "the second null": Ablation("linear", "AR(1), exponential noise", 300, without_null("linear")),
     "the third null": Ablation(NOISY, "AR(1), exp, noise 0.1", 1024, without_null(NOISY)),
+    "allowing noise on a linear process": Ablation(
+        "sensors", "shots, noise 0.5", 1024, giving(nulls, "_fit_noisy_linear", [])
+    ),
     "correcting the spectrum for the instrument": Ablation(
         GAUSSIAN,
-        "band-pass, saturating",
+        "narrow-band, clipped",
         1024,
         wrapping(nulls, "_hidden_amplitudes", with_a_straight_instrument),
     ),
+    "undoing the instrument by a spline": Ablation(
+        GAUSSIAN, "band-pass, saturating", 1024, replacing(nulls, "_SMOOTH", 0), 400
+    ),
     "keeping the spectrum's fine structure": Ablation(
-        GAUSSIAN, "echo at lag 100", 1024, giving(nulls, "_fine_structure", 1.0)
+        GAUSSIAN, "echo at lag 100", 1024, giving(nulls, "_fine_structure", 1.0), 400
     ),
     "allowing a filter that responds late": Ablation(
         "linear", "MA(1), 2, exponential noise", 300, replacing(nulls, "_LEAST_GAIN", np.inf)
@@ -108,13 +118,10 @@ ABLATIONS = {
         replacing(nulls, "_deconvolved", lambda values, noise: np.sort(values)),
     ),
     "trying a second noise level": Ablation(
-        NOISY,
-        "narrow-band, saturating, noise 0.15",
-        1024,
-        replacing(nulls, "_SHARES_OF_MOST_NOISE", (1,)),
+        NOISY, "AR(1), exp, noise 0.1", 1024, replacing(nulls, "_SHARES_OF_MOST_NOISE", (1,)), 400
     ),
     "ignoring power that the noise could explain": Ablation(
-        NOISY, "narrow-band, saturating, noise 0.15", 1024, replacing(nulls, "_DOUBT", 0)
+        NOISY, "smooth, clipped at zero, noise 0.2", 1024, replacing(nulls, "_DOUBT", 0), 400
     ),
     "testing the values as well as their scores": Ablation(
         NOISY,
@@ -136,12 +143,10 @@ ABLATIONS = {
         wrapping(
             _test, "distances", lambda true, table: true(np.c_[table[:, :-2], 0 * table[:, -2:]])
         ),
-    ),
-    "drawing more simulations for that adjustment": Ablation(
-        "classic", "yearly sunspots", 0, replacing(_test, "_MOST_LEVERAGE", 1)
+        400,
     ),
     "allowing for the fit's error at gaps": Ablation(
-        "gaps", "20% scattered", 1024, replacing(_test, "_FIT_ERROR", 0)
+        "gaps", "20% scattered", 1024, replacing(_test, "_FIT_ERROR", 0), 400
     ),
     "choosing the delay": Ablation(
         OWN, "dense Mackey-Glass, noise 0.1", 1024, giving(sampling, "choose_delay", 1)
@@ -173,7 +178,25 @@ ABLATIONS = {
         replacing(cycles, "_refined", lambda cycle, x, keep_frequency: cycle),
     ),
     "leaving in a cycle that wanders": Ablation(
-        CURVED, "Mackey-Glass, noise 0.1", 300, giving(cycles, "_tops_a_hill", False)
+        CURVED, "Mackey-Glass, noise 0.1", 300, giving(cycles, "_tops_a_hill", False), 400
+    ),
+    "leaving in a cycle whose phase moves": Ablation(
+        OWN, "van der Pol, lightly shaken", 1024, giving(cycles, "_phase_wanders", False)
+    ),
+    "leaving in a cycle that is part of the dynamics": Ablation(
+        "chaotic-flows",
+        "Rössler, noise 5%",
+        1024,
+        giving(_prepare, "_is_harder_to_forecast", False),
+    ),
+    "leaving in spikes that the past foretells": Ablation(
+        "seizures", "Bonn set E", 4096, giving(outliers, "are_forecast", False)
+    ),
+    "leaving a series whole unless its pieces differ": Ablation(
+        "chaotic-flows", "Rössler, noise 0%", 1024, replacing(drift, "_LEAST_CONTRAST", 0)
+    ),
+    "no verdict for an angle that wraps": Ablation(
+        "sensors", "compass, 120°", 300, giving(_decide, "steps_round_a_circle", None)
     ),
     "evening out a seasonal variance": Ablation(
         "further-impostor",
@@ -182,12 +205,12 @@ ABLATIONS = {
         giving(cycles, "loudness_over", None),
     ),
     "no verdict if a cycle outlasts its removal": Ablation(
-        "impostor", "sawtooth in noise", 300, giving(cycles, "is_locked", False)
+        "impostor", "pulses in noise", 300, giving(cycles, "is_locked", False), 400
     ),
     "no verdict for a gliding frequency": Ablation(
         "further-impostor", "chirp", 500, giving(cycles, "is_a_chirp", False)
     ),
-    "cutting at steps": Ablation(SPOILED, "step in level", 600, giving(drift, "find_cuts", [])),
+    "cutting at steps": Ablation(SPOILED, "step in level", 600, giving(drift, "likely_cuts", [])),
     "subtracting a trend": Ablation(
         "nuisance-nonlinear",
         "steep curve",
@@ -195,6 +218,6 @@ ABLATIONS = {
         replacing(drift, "_TREND_PENALTIES", dict.fromkeys([0, 1, 3, 7, 15], np.inf) | {0: 0}),
     ),
     "not cutting a clustered variance": Ablation(
-        "textbook", "GARCH", 300, replacing(drift, "_GARCH_WEIGHTS", ())
+        "textbook", "GARCH", 300, replacing(drift, "_GARCH_WEIGHTS", ()), 400
     ),
 }

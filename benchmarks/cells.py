@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import repeat
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ import pandas as pd
 from apenft import datasets, examine, surrogate_test
 from apenft.experiments import TEXTBOOK
 
-from . import ablations, held_out, nuisances, processes
+from . import ablations, flows, held_out, nuisances, processes
 from .ablations import ABLATIONS
 from .gaps import GAPS
 from .processes import NULLS
@@ -26,19 +26,24 @@ GROUPS = {
     "impostor": processes.IMPOSTORS,
     "further-impostor": processes.FURTHER_IMPOSTORS,
     "borderline": processes.BORDERLINE,
+    "sensors": processes.SENSORS,
+    **flows.GROUPS,
     **GAPS,
     **nuisances.GROUPS,
     **held_out.GROUPS,
     **ablations.GROUPS,
 }
+LONG_RUN = 50_000  # points
 DESIGN_LINEAR = *NULLS, "noisy-instrument", "further-linear"
 # For each test, groups of processes, and the number of series at each length: 200 for false alarms,
-# and 100 for power. For a classic recording, it is the number of seeds.
+# and 100 or 50 for power. For a classic recording, it is the number of seeds.
 _PLAN = [
     ("examine", ["held-out-linear"], {300: 200, 1024: 200}),
     ("examine", ["held-out-any-linear"], {100: 200, 4096: 200}),
     ("examine", ["held-out-nonlinear"], {300: 100}),
-    ("examine", ["held-out-nuisance-linear"], {1024: 200}),
+    ("examine", ["held-out-nuisance-linear", "held-out-sensors", "sensors"], {1024: 200}),
+    ("examine", ["held-out-flows", "chaotic-flows", "oscillators", "maps"], {2048: 50}),
+    ("coverage", ["held-out-nonlinear", "textbook", "steady-flows"], {1024: 50}),
     ("examine", ["textbook"], {100: 100, 300: 100, 1024: 100}),
     ("examine", ["further-nonlinear"], {300: 100}),
     ("examine", ["classic"], {0: 20}),
@@ -92,7 +97,9 @@ class Outcome(NamedTuple):
 def cells(study: str) -> Iterator[Cell]:
     if study == "ablations":
         for name, ablation in ABLATIONS.items():
-            yield Cell(f"without {name}", ablation.group, ablation.process, ablation.n, 100)
+            yield Cell(
+                f"without {name}", ablation.group, ablation.process, ablation.n, ablation.series
+            )
         return
     names = GROUPS | RECORDINGS
     for test, groups, sizes in _PLAN:
@@ -121,7 +128,10 @@ def outcomes(cell: Cell) -> Iterator[Outcome]:
     else:
         series = (_draw(cell, rng) for rng in generators)
     for x, rng in zip(series, generators, strict=False):
-        yield TESTS[cell.test](x, rng)
+        if cell.test == "coverage":
+            yield _covers(_long_run_effect(cell.group, cell.process), x, rng)
+        else:
+            yield TESTS[cell.test](x, rng)
 
 
 def _draw(cell: Cell, rng: np.random.Generator) -> np.ndarray:
@@ -139,9 +149,28 @@ def _by_examine(x: np.ndarray, rng: np.random.Generator) -> Outcome:
         "inconclusive": result.verdict == "inconclusive",
         **{kind: kind in result.kinds for kind in ("mean", "variance", "irreversible")},
         "effect": bool(result.effect_interval and result.effect_interval[0] > 0),
+        "large effect": bool(result.effect_size > 0.05),
+        "thinned": any(done.kind == "thinning" for done in result.treatments),
     }
     distances = [seen.distance for seen in result.by_statistic.values()]
     return Outcome(events, [result.pvalue, result.effect_size, sum(distances)])
+
+
+@cache
+def _long_run_effect(group: str, process: str) -> float:
+    rng = np.random.default_rng(0)
+    return examine(GROUPS[group][process](LONG_RUN, rng), n_resamples=39, rng=rng).effect_size
+
+
+def _covers(long_run: float, x: np.ndarray, rng: np.random.Generator) -> Outcome:
+    """Does the interval hold the effect size of a very long run of the same process?"""
+    result = examine(x, rng=rng)
+    low, high = result.effect_interval or (np.nan, np.nan)
+    events = {
+        "covered": low <= long_run <= high,
+        "close": abs(result.effect_size - long_run) < 0.05,
+    }
+    return Outcome(events, [long_run, low, high])
 
 
 def _with_ten_seeds(x: np.ndarray, rng: np.random.Generator) -> Outcome:
@@ -160,7 +189,8 @@ def _without(name: str, x: np.ndarray, rng: np.random.Generator) -> Outcome:
     whole = examine(x, n_resamples=79, rng=seed)
     with ABLATIONS[name].switch_off():
         ablated = examine(x, n_resamples=79, rng=seed)
-    events = {"with": whole.verdict == "nonlinear", "without": ablated.verdict == "nonlinear"}
+    with_it, without_it = whole.verdict == "nonlinear", ablated.verdict == "nonlinear"
+    events = {"with": with_it, "without": without_it, "changed": with_it != without_it}
     return Outcome(events, [whole.pvalue, ablated.pvalue])
 
 

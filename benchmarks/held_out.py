@@ -14,10 +14,10 @@ from scipy.signal import cheby1, lfilter
 
 from apenft.experiments import driven
 
-from . import nuisances
+from . import flows, nuisances
 from .gaps import any_of
 from .nuisances import Nuisance, any_pair, clock, signs, under
-from .processes import Process, arma, filtered, noisy, seen
+from .processes import Process, arma, filtered, noisy, seen, shots, wrapped
 
 _RESONANT = arma([1, -0.3], [1, -1.1, 0.8])
 _QUARTERLY = arma([1], np.convolve([1, -0.6], [1, 0, 0, 0, -0.7]))
@@ -43,6 +43,43 @@ LINEAR: dict[str, Process] = {
     "AR(2), Pareto noise": filtered([1], [1, -0.9, 0.2], lambda n, rng: rng.pareto(4, n)),
     "resonant, arctangent, noise 0.15": noisy(seen(_RESONANT, lambda z: np.arctan(3 * z)), 0.15),
     "two time scales, exp, noise 0.25": noisy(seen(_TWO_SCALES, lambda z: np.exp(0.7 * z)), 0.25),
+}
+
+
+_RINGING = arma([1], [1, -2 * 0.997 * math.cos(0.35), 0.997**2])
+
+SENSORS: dict[str, Process] = {
+    "shots of gamma size, noise 0.35": noisy(
+        filtered([1], [1, -0.95], lambda n, rng: (rng.random(n) < 0.015) * rng.gamma(3, size=n)),
+        0.35,
+    ),
+    "shots that ring, noise 0.3": noisy(filtered([1], [1, -1.5, 0.75], shots(0.05)), 0.3),
+    "two resonators": lambda n, rng: _RINGING(n, rng) + 3 * arma([1], [1, -1.2, 0.98])(n, rng),
+    "resonator, sinh": seen(_RINGING, lambda z: np.sinh(0.8 * z)),
+    "compass, two time scales, 70°": wrapped(_TWO_SCALES, 70),
+}
+
+
+def _chua(state: np.ndarray) -> flows.State:
+    x, y, z, _ = state
+    diode = -5 / 7 * x - 3 / 14 * (abs(x + 1) - abs(x - 1))
+    return 15.6 * (y - x - diode), x - y + z, -28 * y, 0.0
+
+
+def _chen(state: np.ndarray) -> flows.State:
+    x, y, z, _ = state
+    return 35 * (y - x), -7 * x - x * z + 28 * y, x * y - 3 * z, 0.0
+
+
+def _driven_duffing(state: np.ndarray) -> flows.State:
+    x, speed, cosine, sine = state  # the last two make the drive, with no library function
+    return speed, 7.5 * cosine - 0.05 * speed - x * x * x, -sine, cosine
+
+
+FLOWS: dict[str, flows.Flow] = {
+    "Chua": flows.flow(_chua, 1.6, (0.7, 0.0, 0.0, 0.0)),
+    "Chen": flows.flow(_chen, 0.6, (-3.0, 2.0, 20.0, 0.0)),
+    "driven Duffing": flows.flow(_driven_duffing, 6.3, (3.0, 4.0, 1.0, 0.0)),
 }
 
 
@@ -138,6 +175,8 @@ _NUISANCES = _SINGLE | {"any pair": [any_pair(_SINGLE, set(list(_SINGLE)[-2:]))]
 GROUPS = {
     "held-out-linear": LINEAR,
     "held-out-any-linear": {"any of them": any_of(LINEAR)},
+    "held-out-sensors": SENSORS,
+    "held-out-flows": flows.at_each_noise(FLOWS),
     "held-out-nonlinear": NONLINEAR,
     "held-out-nuisance-linear": under(_NUISANCES, any_of(LINEAR)),
     "held-out-nuisance-nonlinear": under(_NUISANCES, nuisances.NONLINEAR),

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 from numpy.random import Generator
-from scipy.signal import butter, lfilter, sawtooth
+from scipy.signal import butter, lfilter, sawtooth, square
 
 from apenft import models
 from apenft.experiments import TEXTBOOK, driven, random_orbit
@@ -125,6 +125,7 @@ def cycle(shape: Callable[[np.ndarray], np.ndarray]) -> Process:
 IMPOSTORS: dict[str, Process] = {
     "sine in noise": cycle(np.sin),
     "sawtooth in noise": cycle(sawtooth),
+    "pulses in noise": cycle(partial(square, duty=0.3)),
     "variance doubles halfway": lambda n, rng: (
         arma([1], [1, -rng.uniform(0, 0.95)])(n, rng) * np.where(np.arange(n) < n // 2, 1, 2**0.5)
     ),
@@ -248,4 +249,32 @@ FURTHER_IMPOSTORS: dict[str, Process] = {
     "growing seasonal pattern": _growing_pattern,
     "chirp": _chirp,
     "seasonal mean and variance": _seasonal_variance,
+}
+
+
+# --- Shots under a sensor's noise, sharp resonators, and angles that wrap ---
+
+
+def shots(rate: float) -> Process:
+    return lambda n, rng: (rng.random(n) < rate) * rng.exponential(size=n)
+
+
+def wrapped(process: Process, degrees: float) -> Process:
+    """A compass that reads whole degrees. The direction has this deviation, and any mean."""
+    direction = seen(process, lambda z: degrees * z)
+    return lambda n, rng: np.round(direction(n, rng) + rng.uniform(0, 360)) % 360
+
+
+_DECAYING = filtered([1], [1, -0.9], shots(0.03))
+_RISING = filtered([1], np.poly([0.92, 0.6]), shots(0.03))
+
+SENSORS: dict[str, Process] = {
+    "shots, noise 0.2": noisy(_DECAYING, 0.2),
+    "shots, noise 0.5": noisy(_DECAYING, 0.5),
+    "shots that rise and decay, noise 0.2": noisy(_RISING, 0.2),
+    "exponential innovations, noise 0.3": noisy(arma([1], [1, -0.8], "exponential"), 0.3),
+    "resonator": arma([1], [1, -1.95, 0.99]),
+    "resonator, noise 0.05": noisy(arma([1], [1, -1.95, 0.99]), 0.05),
+    "compass, 40°": wrapped(ar1, 40),
+    "compass, 120°": wrapped(arma([1], [1, -0.97]), 120),
 }

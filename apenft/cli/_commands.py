@@ -222,7 +222,7 @@ def _help_on(reports: list[Report]) -> list[tuple[str, str]]:
 
 
 def _settings_of_examine(options: argparse.Namespace) -> dict[str, Any]:
-    from ..examination._prepare import Settings, checked
+    from ..examination._settings import Settings, checked
 
     given = vars(options) | {"n_resamples": options.resamples}
     settings = {name: given[name] for name in Settings._fields}

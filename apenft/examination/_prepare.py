@@ -1,12 +1,12 @@
 """Prepare a series for the test: find what would fool it, treat that, and keep a record.
 
-The steps come in the order of `prepare`. None changes its input.
+The steps come in the order of `prepare`. None changes its input. A treatment that is not asked
+for must prove itself on the series: the chapter "Drift, artefacts and cycles" lists the proofs.
 """
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -14,72 +14,14 @@ from .._core import autoregression as ar
 from .._core import checks
 from .._core.checks import Floats
 from .._core.findings import Finding, finding
-from ..nuisances import cycles, drift, outliers, sampling
+from ..nuisances import angles, cycles, drift, outliers, sampling
 from ..nuisances.sampling import MOST_MISSING, STEPS_PER_DELAY, Mask, Places
+from ..statistics import squared_errors
 from ._result import Treatment, counted
+from ._settings import Settings
 
 SHORTEST = 100  # of the lengths in `make study`
-
-
-class Settings(NamedTuple):
-    """What the caller asked for. Of a treatment, True means find it, and False leave it alone."""
-
-    n_resamples: int = 199
-    delay: int | None = None
-    pieces: bool | int | list[int] = True
-    outliers: bool | float = True
-    cycle: bool | list[float] = True
-    thin: bool | int = True
-    longest_gap: bool | int = True
-    rate: float | None = None
-
-
-def checked(**given: Any) -> Settings:
-    """The settings as plain values. Those that depend on the series are checked with it."""
-    given = Settings(**given)._asdict()
-    checks.whole_number("n_resamples", given["n_resamples"], 2, checks.MAX_RESAMPLES)
-    for name, convert in _CONVERTERS.items():
-        is_a_treatment = Settings._field_defaults[name] is True
-        if is_a_treatment and isinstance(given[name], bool | np.bool_):
-            given[name] = bool(given[name])
-        elif is_a_treatment or given[name] is not None:
-            try:
-                given[name] = convert(name, given[name])
-            except ValueError as error:
-                if not is_a_treatment:
-                    raise
-                hint = "Or pass True to find it, or False to do without"
-                raise ValueError(f"{error}. {hint}") from None
-    return Settings(**given)
-
-
-def _is_list(value: Any) -> bool:
-    return isinstance(value, Sequence | np.ndarray) and not isinstance(value, str | bytes)
-
-
-def _count_or_cuts(name: str, value: Any) -> int | list[int]:
-    if _is_list(value):
-        return sorted({checks.whole_number(f"each cut in {name}", cut) for cut in value})
-    return checks.whole_number(name, value)
-
-
-def _periods(name: str, value: Any) -> list[float] | bool:
-    periods = [checks.finite_number(name, p) for p in (value if _is_list(value) else [value])]
-    if periods and min(periods) < 2:
-        raise ValueError(f"cycle is a period in samples, so at least 2, not {min(periods):g}")
-    return periods or False
-
-
-_CONVERTERS: dict[str, Callable[[str, Any], Any]] = {
-    "n_resamples": checks.whole_number,
-    "delay": checks.whole_number,
-    "pieces": _count_or_cuts,
-    "outliers": checks.positive_number,
-    "cycle": _periods,
-    "thin": checks.whole_number,
-    "longest_gap": lambda name, value: checks.whole_number(name, value, 0),
-    "rate": checks.positive_number,
-}
+_HARDER = 1.02  # a forecast's squared error must grow by more than this to count as worse
 
 
 @dataclass(frozen=True)
@@ -90,12 +32,19 @@ class Prepared:
     delay: int = 1
     masked: tuple[int, ...] = ()  # the places of outliers
     done: tuple[Treatment, ...] = ()
-    has_steps: bool = False  # whether we found any ourselves
+    may_drift: bool = False  # whether we saw signs of a step, proved or not
     obstacle: Finding | None = None  # why no test can be run
     doubts: tuple[Finding, ...] = ()  # why a rejection would show nothing
     untreated: tuple[Finding, ...] = ()  # found, but switched off
 
+    @property
+    def samples(self) -> list[Floats]:
+        """The values of each piece."""
+        return [self.values[piece] for piece in self.pieces]
+
     def after(self, treatment: Treatment, **changes: Any) -> "Prepared":
+        if treatment in self.done:  # as it was in another sitting
+            return replace(self, **changes)
         return replace(self, done=(*self.done, treatment), **changes)
 
     def despite(self, detail: str, position: int | None = None) -> "Prepared":
@@ -132,9 +81,9 @@ def prepare(x: Floats, settings: Settings) -> Prepared:
     places = np.arange(present[0], present[-1] + 1)
     series = Prepared(x[places], places, (slice(0, len(places)),), settings.delay or 1)
     before = None
-    for step in _mask_gross_errors, _thin, _cut_at_gaps, _remove_cycles, _cut_at_steps, _detrend:
+    for step in _mask_gross_errors, _cut_at_gaps, _thin, _remove_cycles, _cut_at_steps, _detrend:
         if series.done != before:  # a treatment may leave nothing to test
-            x = max((series.values[piece] for piece in series.pieces), key=len)
+            x = max(series.samples, key=len)
             if obstacle := _obstacle(x[~np.isnan(x)], series.context):
                 return replace(series, obstacle=obstacle)
         before, series = series.done, step(series, settings)
@@ -199,37 +148,32 @@ def with_masked(series: Prepared, found: Mask) -> Prepared:
 
 
 def suspects_of(series: Prepared, settings: Settings) -> Mask:
-    threshold = None if isinstance(settings.outliers, bool) else settings.outliers
+    """The points that might be artefacts. Those that their past forecasts are the signal."""
+    threshold = None
+    if not isinstance(settings.outliers, bool):
+        threshold = settings.outliers
     found = np.zeros(len(series.values), bool)
     for piece in series.pieces:
-        x = series.values[piece]
-        suspects = outliers.suspects(x / np.nanmax(abs(x)), threshold)
-        found[piece] = suspects & (np.nanmin(x[~suspects]) < np.nanmax(x[~suspects]))
+        x = series.values[piece] / np.nanmax(abs(series.values[piece]))
+        suspects = outliers.suspects(x, threshold)
+        if not suspects.any() or np.nanmin(x[~suspects]) == np.nanmax(x[~suspects]):
+            continue
+        if threshold or not outliers.are_forecast(x, suspects, series.delay):
+            found[piece] = suspects
     return found
 
 
-def _thin(series: Prepared, settings: Settings) -> Prepared:
-    x = series.values
-    if not isinstance(settings.thin, bool):
-        kept, factor = np.arange(0, len(x), settings.thin), settings.thin
-        record = Treatment(f"kept one sample in {factor}", "thinning", factor=factor)
-    elif found := sampling.find_resampling(x / np.nanmax(abs(x))):
-        text = f"kept one sample in {found.factor:.4g}, since they were {found.kind}"
-        kept, record = found.kept, Treatment(text, "thinning", factor=float(found.factor))
-    elif (stuck := sampling.stuck_samples(x)).any():
-        text = f"left out {stuck.sum():,} samples that only repeat the last"
-        kept, record = np.flatnonzero(~stuck), Treatment(text, "repeats", count=int(stuck.sum()))
-        if settings.thin and np.mean(stuck | np.isnan(x)) < MOST_MISSING:  # as gaps, time is kept
-            return series.after(record, values=np.where(stuck, np.nan, x))
-    else:
-        return series
-    if settings.thin is False:
-        return series.despite("the samples are held or interpolated.")
-    if len(kept) == len(x):
-        return series
-    return series.after(
-        record, values=x[kept], places=series.places[kept], pieces=(slice(0, len(kept)),)
-    )
+def steps_round_a_circle(series: Prepared, given: Floats) -> Prepared | None:
+    """If the series as it was given could be an angle that wraps, its steps, ready for a test."""
+    x = np.where(outliers.gross_errors(given), np.nan, given)[series.places]
+    steps = angles.steps_round_a_circle(x)
+    if steps is None:
+        return None
+    pieces = tuple(sampling.stretches(steps, True))
+    turned = _testable(Prepared(steps, series.places[1:], pieces))
+    if turned.obstacle:
+        return None
+    return turned
 
 
 def _cut_at_gaps(series: Prepared, settings: Settings) -> Prepared:
@@ -240,41 +184,135 @@ def _cut_at_gaps(series: Prepared, settings: Settings) -> Prepared:
     return series.after(Treatment(text, "gaps", count=len(pieces) - 1), pieces=pieces)
 
 
+def _sittings(series: Prepared) -> list[slice]:
+    """Stretches to search one by one. A search across a gap of days would fill it first."""
+    searched = []
+    for sitting in sampling.sittings(series.pieces):
+        x = series.values[sitting]
+        present = x[~np.isnan(x)]
+        if len(present) >= max(SHORTEST, len(x) / 4) and not checks.is_constant(present):
+            searched.append(sitting)
+    return searched
+
+
+def _thin(series: Prepared, settings: Settings) -> Prepared:
+    if not isinstance(settings.thin, bool):
+        text = f"kept one sample in {settings.thin}"
+        is_kept = np.arange(len(series.values)) % settings.thin == 0
+        return _keeping(series, is_kept, Treatment(text, "thinning", factor=settings.thin))
+    for sitting in reversed(_sittings(series)):  # so that dropping samples moves no other
+        x = series.values[sitting]
+        is_kept = np.ones(len(series.values), bool)
+        if found := sampling.find_resampling(x / np.nanmax(abs(x))):
+            text = f"kept one sample in {found.factor:.4g}, since they were {found.kind}"
+            record = Treatment(text, "thinning", factor=float(found.factor))
+            is_kept[sitting] = np.isin(np.arange(len(x)), found.kept)
+        elif (stuck := sampling.stuck_samples(x)).any():
+            text = f"left out {stuck.sum():,} samples that only repeat the last"
+            record = Treatment(text, "repeats", count=int(stuck.sum()))
+            is_kept[sitting] = ~stuck
+        else:
+            continue
+        if settings.thin is False:
+            return series.despite("the samples are held or interpolated.")
+        if not found and np.mean(stuck | np.isnan(x)) < MOST_MISSING:  # as gaps, time is kept
+            series = series.after(record, values=np.where(is_kept, series.values, np.nan))
+        else:
+            series = _keeping(series, is_kept, record)
+    return series
+
+
+def _keeping(series: Prepared, is_kept: Mask, record: Treatment) -> Prepared:
+    """The series closed up, with each piece from its first kept value to its last."""
+    if is_kept.all():
+        return series
+    kept = np.flatnonzero(is_kept)
+    pieces = []
+    for piece in series.pieces:
+        times = series.times(piece)
+        times = np.searchsorted(kept, times[is_kept[times]])
+        if len(times):
+            pieces.append(slice(int(times[0]), int(times[-1]) + 1))
+    values, places = series.values[kept], series.places[kept]
+    return series.after(record, values=values, places=places, pieces=tuple(pieces or [slice(0, 0)]))
+
+
 def _remove_cycles(series: Prepared, settings: Settings) -> Prepared:
-    spacing = float(series.places[-1] - series.places[0]) / (len(series.places) - 1)
+    for sitting in _sittings(series):
+        series = _remove_cycles_from(sitting, series, settings)
+    return series
+
+
+def _remove_cycles_from(sitting: slice, series: Prepared, settings: Settings) -> Prepared:
+    places = series.places[sitting]
+    spacing = float(places[-1] - places[0]) / (len(places) - 1)
     periods = None
     if isinstance(settings.cycle, list):
         periods = [period / spacing for period in settings.cycle]
         if min(periods) < 2:
             raise ValueError(f"cycle={min(settings.cycle):g} is too fast for the thinned series")
-    scale = np.nanmax(abs(series.values))  # so that no square leaves float range
-    z = series.values / scale
+    scale = np.nanmax(abs(series.values[sitting]))  # so that no square leaves float range
+    z = series.values[sitting] / scale
     steady = cycles.find_cycles(z, periods)
-    if steady and settings.cycle is False:
-        period = spacing / steady[0].frequency
-        return series.despite(f"there is a steady cycle of {period:.5g} samples.")
     rest = cycles.without_cycles(z, steady)
+    if steady and not periods and _is_harder_to_forecast(rest, z):
+        steady, rest = [], z
+    if settings.cycle is False:
+        if steady:
+            period = spacing / steady[0].frequency
+            return series.despite(f"there is a steady cycle of {period:.5g} samples.")
+        return series
+
     for cycle in steady:
-        period, harmonics = float(spacing / cycle.frequency), len(cycle.multiples) - 1
-        hertz = settings.rate and settings.rate / period
-        name = f"{period:.5g} samples"
-        if hertz and hertz >= 0.001:  # nobody gives the seasons in hertz
-            name += f" ({hertz:.4g} Hz)"
-        text = f"removed a cycle of {name}"
-        if harmonics:
-            text += f" with {counted(harmonics, 'harmonic')}"
-        values = {"period": period, "hertz": hertz, "harmonics": harmonics}
-        record = Treatment(text, "cycle", **values)
-        series = series.after(record, values=scale * rest)
+        record = _cycle_record(cycle, z, spacing, settings.rate)
+        series = series.after(record)
         if cycles.is_locked(cycle, rest):
-            detail = f"the cycle of {name} still shows after its harmonics are removed."
+            period = record.values["period"]
+            detail = f"the cycle of {period:.5g} samples still shows once it is removed."
             series = series.doubting("cycle-remains", detail)
-    if steady and (loudness := cycles.loudness_over(steady[0], rest)) is not None:
-        record = Treatment("evened out the variance over the cycle", "seasonal variance")
-        series = series.after(record, values=scale * cycles.evened_out(rest, loudness, steady[0]))
-    if settings.cycle and cycles.is_a_chirp(rest):
+    if cycles.is_a_chirp(rest):
         series = series.doubting("chirp", "its strongest frequency rises or falls throughout.")
-    return series
+    if not steady:
+        return series
+    if (loudness := cycles.loudness_over(steady[0], rest)) is not None:
+        rest = cycles.evened_out(rest, loudness, steady[0])
+        record = Treatment("evened out the variance over the cycle", "seasonal variance")
+        series = series.after(record)
+    values = series.values.copy()
+    values[sitting] = scale * rest
+    return replace(series, values=values)
+
+
+def _is_harder_to_forecast(rest: Floats, x: Floats) -> bool:
+    """Taking away a cycle that was added to a series can only help to forecast it.
+
+    If it hinders, the cycle is a part of the dynamics, as in a chaotic flow that keeps good time.
+    """
+    delay = sampling.choose_delay(sampling.bridged(x))
+    _, after = squared_errors(sampling.bridged(rest), delay)
+    _, before = squared_errors(sampling.bridged(x), delay)
+    return bool(after * np.nanvar(rest) > _HARDER * before * np.nanvar(x))
+
+
+def _cycle_record(cycle: cycles.Cycle, x: Floats, spacing: float, rate: float | None) -> Treatment:
+    period, harmonics = float(spacing / cycle.frequency), len(cycle.multiples) - 1
+    text, hertz = f"removed a cycle of {period:.5g} samples", None
+    if rate:
+        hertz = rate / period
+        if hertz >= 0.001:  # nobody gives the seasons in hertz
+            text += f" ({hertz:.4g} Hz)"
+    if harmonics:
+        text += f" with {counted(harmonics, 'harmonic')}"
+    share, harmonic_share = cycles.shares(cycle, x)
+    return Treatment(
+        text,
+        "cycle",
+        period=period,
+        hertz=hertz,
+        harmonics=harmonics,
+        share=share,
+        harmonic_share=harmonic_share,
+    )
 
 
 def _calm(series: Prepared, piece: slice) -> tuple[Floats, Places]:
@@ -294,7 +332,11 @@ def _cut_at_steps(series: Prepared, settings: Settings) -> Prepared:
         for piece in series.pieces:
             if len(series.times(piece)) >= shortest:
                 z, times = _calm(series, piece)
-                cuts += times[drift.find_cuts(ar.standardised(z), times, shortest)].tolist()
+                z = ar.standardised(z)
+                likely = drift.likely_cuts(z, times, shortest)
+                cuts += times[drift.proved(z, likely)].tolist()
+                if likely and choice:
+                    series = replace(series, may_drift=True)
     parts = []
     for piece in series.pieces:
         inside = sorted({cut for cut in cuts if piece.start < cut < piece.stop})
@@ -313,7 +355,7 @@ def _cut_at_steps(series: Prepared, settings: Settings) -> Prepared:
     text = f"cut into {counted(len(kept), 'steady piece')}"
     record = Treatment(text, "pieces", cuts=sorted(series.places[cuts].tolist()))
     pieces = tuple(slice(int(times[0]), int(times[-1]) + 1) for times in kept)
-    return series.after(record, pieces=pieces, has_steps=choice is True)
+    return series.after(record, pieces=pieces)
 
 
 def _detrend(series: Prepared, settings: Settings) -> Prepared:
@@ -347,8 +389,11 @@ def _choose_delay(series: Prepared, settings: Settings) -> Prepared:
     shortest = min(len(series.times(piece)) for piece in series.pieces)
     limit = max(1, shortest // STEPS_PER_DELAY)
     if settings.delay is None:
-        longest = max((series.values[piece] for piece in series.pieces), key=len)
+        longest = max(series.samples, key=len)
         delay = sampling.choose_delay(sampling.bridged(outliers.scores_of(longest)))
+        if delay >= max(2, len(longest) // STEPS_PER_DELAY):
+            detail = f"it swings only a few times in {len(longest):,} points."
+            series = series.doubting("few-swings", detail)
         return replace(series, delay=min(delay, limit))
     if settings.delay > limit:
         raise ValueError(

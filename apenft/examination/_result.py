@@ -236,7 +236,7 @@ class Examination:
                 pvalue += ", the smallest that so many simulations can give"
             low, high = self.effect_interval
             rows.append(("p-value", pvalue))
-            rows.append(("Effect size", f"{self.effect_size:.2f} ({low:.2f} to {high:.2f})"))
+            rows.append(("Effect size", f"{self.effect_size:.3f} ({low:.3f} to {high:.3f})"))
             rows.append(("Series", f"{len(self.series):,} points, at delay {self.delay}"))
         nulls, statistics = [], []
         for name, null in self.by_null.items():
@@ -269,6 +269,17 @@ def stated_pvalue(null: NullEvidence) -> str:
     exceedances = round(null.pvalue * (null.n_resamples + 1)) - 1
     bound = betaincinv(exceedances, null.n_resamples - exceedances + 1, 0.025)
     return f"p > {math.floor(100 * bound) / 100:.2f}"
+
+
+def stated_share(share: float) -> str:
+    """A percentage that rounding makes neither 0% nor 100%."""
+    if 0.095 <= share < 0.995:
+        return f"{share:.0%}"
+    if 0.001 <= share <= 0.999:
+        return f"{share:.1%}"
+    if share < 0.001:
+        return "under 0.1%"
+    return "over 99.9%"
 
 
 def counted(count: int, thing: str) -> str:

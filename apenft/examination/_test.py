@@ -1,8 +1,9 @@
-"""Test one null hypothesis: measure the statistics, join them, and rank the data's score."""
+"""Test the null hypotheses: measure the statistics, join them, and rank the data's score."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from .._kernel import count_ranked
 from .._kernel.ranges import Ints, rank_samples
 from ..entropy import apen_from_counts
 from ..nulls import Model
+from ..surrogates import NULLS
 
 LEVEL = 0.05
 ROUNDING = 1e-9  # no statistic has units
@@ -50,14 +52,13 @@ class _Measurements(NamedTuple):
     prediction: float
     volatility: float
     best_lag: float
-    best_lag_share: float  # of the linear forecast's squared error, which that lag explains
+    which_lag: float  # the best one, in delays
     left_by_lag_1: float  # the last two measure the linear correlation
     left_by_lag_2: float
 
 
 PREDICTION = _Measurements._fields.index("prediction")
-VOLATILITY = _Measurements._fields.index("volatility")
-BEST_LAG_SHARE = _Measurements._fields.index("best_lag_share")
+WHICH_LAG = _Measurements._fields.index("which_lag")
 
 
 class _Meter:
@@ -75,22 +76,26 @@ class _Meter:
             self._windows.append((m, np.vstack([ranges[order], ranges[-1]]), mean_width, discrete))
         self.observed = self.measure(x[None] - np.nanmedian(x))
 
-    def measure(self, rows: Floats) -> Floats:
-        return np.array([self._measure_one(order) for order in orders_of(rows[:, self._present])])
+    def measure(self, rows: Floats, is_pilot: bool = False) -> Floats:
+        orders = orders_of(rows[:, self._present])
+        return np.array([self._measure_one(order, is_pilot) for order in orders])
 
-    def _measure_one(self, order: Ints) -> _Measurements:
+    def _apen(self, order: Ints, setting: int) -> float:
+        m, sorted_ranges, mean_width, discrete = self._windows[setting]
+        ranges = np.empty((len(order) + 1, 3), np.uint32)
+        _put_in_time_order(order, sorted_ranges, ranges)
+        return apen_from_counts(*count_ranked(order, ranges, mean_width, discrete, m, self._delay))
+
+    def _measure_one(self, order: Ints, is_pilot: bool) -> _Measurements:
         n, delay = len(self._values), self._delay
-        entropies, ranges = [], np.empty((n + 1, 3), np.uint32)
-        for m, sorted_ranges, mean_width, discrete in self._windows:
-            _put_in_time_order(order, sorted_ranges, ranges)
-            counts = count_ranked(order, ranges, mean_width, discrete, m, delay)
-            entropies.append(apen_from_counts(*counts))
-        fine_apen, coarse_apen = entropies
+        fine_apen, coarse_apen = 0.0, self._apen(order, 1)
+        if not is_pilot:  # a pilot needs only the score, which leaves this costly one out
+            fine_apen = self._apen(order, 0)
 
         z = np.empty(n)
         z[order] = self._values
         errors, lags = statistics.linear_errors(z, delay), statistics.longest_lag(n, delay)
-        best_lag, best_lag_share = statistics.best_lag(z, errors, delay, lags)
+        best_lag, which_lag = statistics.best_lag(z, errors, delay, lags)
         left_by_lag_1, left_by_lag_2 = _correlations(z, delay)
         return _Measurements(
             fine_apen=fine_apen,
@@ -99,7 +104,7 @@ class _Meter:
             prediction=statistics.gain_from_curves(z, delay) ** (1 / 3),  # to make it symmetric
             volatility=statistics.volatility(errors, delay),
             best_lag=best_lag,
-            best_lag_share=best_lag_share,
+            which_lag=which_lag,
             left_by_lag_1=left_by_lag_1,
             left_by_lag_2=left_by_lag_2,
         )
@@ -130,27 +135,46 @@ def _correlations(z: Floats, delay: int) -> tuple[float, float]:
 # --- From the statistics to one score ---
 
 _FIT_ERROR = 0.25  # in deviations, for each further piece, or each root of the length in gaps
+_FURTHEST = 4  # in robust deviations; see `_regressors`
+
+
+def excesses(table: Floats) -> Floats:
+    """How far each series' statistics lie from what all the others lead us to expect.
+
+    The statistics depend on the linear correlations, which vary from run to run. So we regress
+    each on those, and take each row's residual from a fit to the other rows. Every row is treated
+    alike, so under the null the data's rank is as good as any other.
+    """
+    rest, leverage, _ = _regression(table)
+    return rest / (1 - leverage)
 
 
 def distances(table: Floats) -> Floats:
-    """How many deviations each series' statistics lie from what all the others lead us to expect.
+    """The `excesses` in standard deviations, which are the externally studentised residuals."""
+    rest, leverage, terms = _regression(table)
+    scaled = rest / np.sqrt(1 - leverage)
+    variance = (np.sum(rest**2, axis=0) - scaled**2) / (len(table) - terms - 1)
+    return np.where(abs(rest) > ROUNDING, scaled / np.sqrt(np.maximum(variance, ROUNDING)), 0)
 
-    The statistics depend on the linear correlations, which vary from run to run. So we regress
-    each on those, and take the externally studentised residuals. Every row is treated alike, so
-    under the null the data's rank is as good as any other.
-    """
+
+def _regression(table: Floats) -> tuple[Floats, Floats, int]:
+    """The residuals, each row's leverage, and the number of terms."""
     centred = (table - table.mean(axis=0))[:, : len(STATISTICS)]
     directions = _regressors(table)
     rest = centred - directions @ (directions.T @ centred)
     leverage = 1 / len(table) + np.sum(directions**2, axis=1, keepdims=True)
-    scaled = rest / np.sqrt(np.maximum(1 - leverage, ROUNDING))
-    variance = (np.sum(rest**2, axis=0) - scaled**2) / (len(table) - directions.shape[1] - 2)
-    return np.where(abs(rest) > ROUNDING, scaled / np.sqrt(np.maximum(variance, ROUNDING)), 0)
+    return rest, np.minimum(leverage, 1 - ROUNDING), directions.shape[1] + 1
 
 
 def _regressors(table: Floats) -> Floats:
-    """The correlations, centred and made orthonormal. A row's sum of squares is its leverage."""
-    correlations = table[:, -2:] - table[:, -2:].mean(axis=0)
+    """The correlations, centred and made orthonormal. A row's sum of squares is its leverage.
+
+    A straight line holds only near the simulations, so any that lie far beyond them are drawn in.
+    """
+    correlations = table[:, -2:] - np.median(table[:, -2:], axis=0)
+    limit = _FURTHEST * np.quantile(abs(correlations), 0.68, axis=0)
+    correlations = correlations.clip(-limit, limit)
+    correlations -= correlations.mean(axis=0)
     directions, sizes, _ = np.linalg.svd(correlations, full_matrices=False)
     return directions[:, sizes > ROUNDING]
 
@@ -192,21 +216,30 @@ _PILOT = 19  # simulations of each version of a null, to find the one that is ne
 _BATCH = 40  # simulations are cheap, and are made many at a time
 # We stop once a true p-value of 0.05 would give so many exceedances, or so few, this seldom.
 _RISK_OF_FITTING, _RISK_OF_REJECTING = 0.001, 0.025
-_MOST_LEVERAGE = 0.05  # see Outcome.is_extrapolated
 
 
-class Outcome(NamedTuple):
+@dataclass(frozen=True)
+class Outcome:
     """The data, in row 0, against the simulations of one null."""
 
     models: Sequence[Model]  # for each piece
+    meters: Sequence[_Meter]
     tables: Floats  # for each piece, a row of measurements for each series
-    distances: Floats
+
+    @cached_property
+    def distances(self) -> Floats:
+        return pooled(self.tables, [model.data for model in self.models])
+
+    @property
+    def sizes(self) -> list[int]:
+        """The number of values in each piece."""
+        return [int(np.sum(~np.isnan(model.data))) for model in self.models]
 
     @property
     def drawn(self) -> int:
-        return len(self.distances) - 1
+        return self.tables.shape[1] - 1
 
-    @property
+    @cached_property
     def exceedances(self) -> int:
         scores = joint_scores(self.distances)
         return int(np.sum(scores[1:] >= scores[0] - ROUNDING))
@@ -220,70 +253,94 @@ class Outcome(NamedTuple):
         return bool(bdtrc(self.exceedances - 1, self.drawn, LEVEL) < _RISK_OF_FITTING)
 
     @property
-    def is_extrapolated(self) -> bool:
-        """Are the data's correlations too far out for so few simulations to allow for them?
-
-        The data's distances then come out too small, and the null would seem to fit by chance.
-        """
-        leverages = [np.sum(_regressors(table)[0] ** 2) for table in self.tables]
-        return bool(np.mean(leverages) > _MOST_LEVERAGE)
-
-    @property
     def is_clearly_rejected(self) -> bool:
         return bool(bdtr(self.exceedances, self.drawn, LEVEL) < _RISK_OF_REJECTING)
 
-
-def run_test(
-    versions: Sequence[Sequence[Model]],
-    delay: int,
-    n_resamples: int,
-    rng: Generator,
-    workers: int | Executor,
-    advance: Callable[[int], object],
-) -> Outcome:
-    """Simulate until the null clearly fits, or is clearly rejected after `n_resamples`."""
-    models = versions[0]
-    if len(versions) > 1:  # the pilot has a fixed seed, since it is part of the fit
-        pilots = [_more(v, None, _PILOT, delay, np.random.default_rng(0), 1) for v in versions]
-        models = min(pilots, key=lambda pilot: joint_scores(pilot.distances)[0]).models
-
-    cap = min(max(999, 5 * n_resamples + 4), checks.MAX_RESAMPLES)
-    tables, drawn, target = None, 0, max(_PILOT, n_resamples // 10)
-    while True:
-        outcome = _more(models, tables, target - drawn, delay, rng, workers)
-        advance(target - drawn)
-        tables, drawn = outcome.tables, target
-        fits = outcome.clearly_fits and not outcome.is_extrapolated
-        fails = outcome.is_clearly_rejected and drawn >= n_resamples
-        if fits or fails or drawn >= cap:
-            return outcome
-        if drawn < n_resamples:
-            target = min(2 * drawn + 1, n_resamples)
-        else:
-            target = min(2 * drawn + 1, cap)
+    @property
+    def is_settled(self) -> bool:
+        return self.is_clearly_rejected or self.clearly_fits
 
 
-def _more(
-    models: Sequence[Model],
-    tables: Floats | None,
+Outcomes = dict[str, Outcome]  # for each null that was tried
+
+
+def largest_pvalue(outcomes: Outcomes) -> float:
+    return max(outcome.pvalue for outcome in outcomes.values())
+
+
+def nearest(outcomes: Outcomes) -> Outcome:
+    return max(outcomes.values(), key=lambda o: (o.pvalue, -joint_scores(o.distances)[0]))
+
+
+class Simulator(NamedTuple):
+    """How many simulations it takes to reject a null, and how they are made."""
+
+    n_resamples: int
+    rng: Generator
+    workers: int | Executor
+    advance: Callable[[int], object]  # the progress bar
+
+    def test_nulls(self, pieces: Sequence[Floats], delay: int) -> Outcomes:
+        """One null that clearly fits is enough for a verdict, so close calls are settled last."""
+        pieces = [x / np.nanmax(abs(x)) for x in pieces]  # so that no square leaves float range
+        outcomes = {}
+        for name, null in NULLS.items():
+            if null.fit is None:  # surrogates without a model are for `surrogate_test` alone
+                continue
+            outcome = _nearest_version(list(zip(*map(null.fit, pieces), strict=True)), delay)
+            outcome = self._up_to(max(_PILOT, self.n_resamples // 10), outcome)
+            while outcome.drawn < self.n_resamples and not outcome.clearly_fits:
+                outcome = self._up_to(min(2 * outcome.drawn + 1, self.n_resamples), outcome)
+            outcomes[name] = outcome
+            if outcome.clearly_fits:
+                return outcomes
+
+        cap = min(max(999, 5 * self.n_resamples + 4), checks.MAX_RESAMPLES)
+        for name in sorted(outcomes, key=lambda name: -outcomes[name].pvalue):
+            while outcomes[name].drawn < cap and not outcomes[name].is_settled:
+                outcomes[name] = self._up_to(min(2 * outcomes[name].drawn + 1, cap), outcomes[name])
+            if outcomes[name].clearly_fits:
+                break
+        return outcomes
+
+    def _up_to(self, total: int, outcome: Outcome) -> Outcome:
+        count = total - outcome.drawn
+        outcome = _with_more(outcome, count, self.rng, self.workers)
+        self.advance(count)
+        return outcome
+
+
+def _nearest_version(versions: Sequence[Sequence[Model]], delay: int) -> Outcome:
+    """The data alone, beside the version that a short pilot puts nearest to them."""
+    starts = []
+    for models in versions:
+        meters = [_Meter(model.data, delay) for model in models]
+        starts.append(Outcome(models, meters, np.array([meter.observed for meter in meters])))
+    if len(starts) == 1:
+        return starts[0]
+
+    def pilot_score(start: Outcome) -> float:
+        rng = np.random.default_rng(0)  # a fixed seed, since the pilot is part of the fit
+        return joint_scores(_with_more(start, _PILOT, rng, is_pilot=True).distances)[0]
+
+    return min(starts, key=pilot_score)
+
+
+def _with_more(
+    outcome: Outcome,
     count: int,
-    delay: int,
     rng: Generator,
-    workers: int | Executor,
+    workers: int | Executor = 1,
+    is_pilot: bool = False,
 ) -> Outcome:
-    """Add so many simulations to the tables. New tables begin with the data."""
-    pieces = [model.data for model in models]
-    meters = [_Meter(piece, delay) for piece in pieces]
-    if tables is None:
-        tables = np.array([meter.observed for meter in meters])
-    draw = partial(_measure_simulations, models, meters)
-    batches = parallel.resample(draw, count, max(map(len, pieces)), rng, workers, _BATCH)
-    tables = np.concatenate([tables, *batches], axis=1)
-    return Outcome(models, tables, pooled(tables, pieces))
+    draw = partial(_measure_simulations, outcome.models, outcome.meters, is_pilot)
+    longest = max(len(model.data) for model in outcome.models)
+    batches = parallel.resample(draw, count, longest, rng, workers, _BATCH)
+    return replace(outcome, tables=np.concatenate([outcome.tables, *batches], axis=1))
 
 
 def _measure_simulations(
-    models: Sequence[Model], meters: list[_Meter], count: int, rng: Generator
+    models: Sequence[Model], meters: Sequence[_Meter], is_pilot: bool, count: int, rng: Generator
 ) -> Floats:
     pairs = zip(models, meters, strict=True)
-    return np.array([meter.measure(model.simulate(count, rng)) for model, meter in pairs])
+    return np.array([meter.measure(model.simulate(count, rng), is_pilot) for model, meter in pairs])

@@ -7,10 +7,10 @@ oscillation is a hill, which the nulls can mimic, so it is left in.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
+from numpy.polynomial.legendre import Legendre, legvander
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.ndimage import median_filter
-from scipy.signal import savgol_filter
+from scipy.signal import hilbert, savgol_filter
 
 from .._core import autoregression as ar
 from .._core.checks import Floats
@@ -21,6 +21,11 @@ _MOST_CYCLES, _LEAST_TURNS = 4, 4
 _POINTS_PER_HARMONIC = 16
 _SEARCH_PENALTY = 20  # random oscillations seldom gain more
 _PADDING = 4  # of the periodogram
+_PARTS = 6  # of a series, in each of which the phase is measured
+_MOST_SHIFT = 0.2  # of the phase, in radians: about a thirtieth of a turn
+_BEYOND_NOISE = 6  # times the variance that noise gives the phase, which chance seldom reaches
+_MOST_FLUTTER = 1 / 3  # of the loudness of a chirp in noise. That of noise alone is 0.52
+_NEGLIGIBLE = 0.02  # of the variance that is left
 
 
 class Cycle(NamedTuple):
@@ -42,7 +47,7 @@ def find_cycles(x: Floats, periods: list[float] | None = None) -> list[Cycle]:
         cycle = Cycle(frequency)
         for _ in range(3):  # more harmonics sharpen the frequency, which brings out more
             cycle = _refined(_with_harmonics(cycle, rest), rest, keep_frequency=bool(periods))
-        if not periods and _tops_a_hill(cycle, rest):
+        if not periods and (_tops_a_hill(cycle, rest) or _phase_wanders(cycle, rest)):
             break
         cycles.append(cycle)
         costs = [*(costs or [_criterion(x, [])]), _criterion(x, cycles)]
@@ -76,6 +81,13 @@ def without_cycles(x: Floats, cycles: list[Cycle]) -> Floats:
     return x - waves @ _weights(waves, winsorised(x))
 
 
+def shares(cycle: Cycle, x: Floats) -> tuple[float, float]:
+    """The cycle's share of the variance, and the share of its own that its harmonics hold."""
+    whole = np.nanvar(x - without_cycles(x, [cycle]))
+    fundamental = np.nanvar(x - without_cycles(x, [cycle._replace(multiples=(1,))]))
+    return float(whole / np.nanvar(x)), float(max(0, 1 - fundamental / (whole + 1e-300)))
+
+
 def loudness_over(cycle: Cycle, rest: Floats) -> Floats | None:
     """How the size of what is left follows the cycle, as that of rainfall does, if it does."""
     z = bridged(winsorised(rest))
@@ -106,13 +118,20 @@ def is_locked(cycle: Cycle, rest: Floats) -> bool:
 
 
 def is_a_chirp(x: Floats) -> bool:
-    """Does the strongest frequency move one way, from each sixth of the series to the next?"""
-    length = len(x) // 6
-    parts = bridged(x)[: 6 * length].reshape(6, length)
+    """Does the strongest frequency move one way, from each sixth of the series to the next?
+
+    A chirp is one tone, so its loudness must also change only slowly. A seizure's does not.
+    """
+    z, length = bridged(x), len(x) // 6
+    parts = z[: 6 * length].reshape(6, length)
     parts = (parts - parts.mean(axis=1, keepdims=True)) * np.hanning(length)
     power = abs(rfft(parts, 16 * length)) ** 2
     is_narrow = np.median(power.max(axis=1) / (power.mean(axis=1) + 1e-300)) > 3 + length / 12
-    return bool(is_narrow and abs(np.sign(np.diff(power.argmax(axis=1))).sum()) == 5)
+    if not is_narrow or abs(np.sign(np.diff(power.argmax(axis=1))).sum()) < 5:
+        return False
+    loudness, ramp = abs(hilbert(z)), np.linspace(-1, 1, len(z))
+    flutter = loudness - Legendre.fit(ramp, loudness, 2)(ramp)
+    return bool(flutter.std() < _MOST_FLUTTER * loudness.mean())
 
 
 def _waves(cycle: Cycle, n: int) -> Floats:
@@ -192,6 +211,32 @@ def _tops_a_hill(cycle: Cycle, x: Floats) -> bool:
     hill = beside * np.log(2) / np.median(after.power)  # about 1 on level ground
     line = before.power[before.bins(np.array(cycle.frequency))] * np.nanvar(x)
     return bool(hill > 2 and line < min(30 * hill, 300) * beside * np.nanvar(rest))
+
+
+def _phase_wanders(cycle: Cycle, x: Floats) -> bool:
+    """Does the phase fail to hold from one part of the series to another?
+
+    Two halves would not show it, since the fitted frequency makes any two parts agree. The hum of
+    the mains wanders a little too, so a wander that leaves next to nothing behind is let pass.
+    """
+    rest = without_cycles(x, [cycle])
+    z = bridged(rest)
+    fundamental = _waves(cycle._replace(multiples=(1,)), len(x))
+    cosine, sine = _weights(fundamental, (x - rest) / np.nanstd(rest))
+    # A small shift of phase adds that many radians of the wave that is a quarter turn ahead.
+    ahead = np.where(np.isnan(x), 0, fundamental @ [sine, -cosine])
+    memory = ar.lag_one(z)  # we flatten both, as `_Spectrum` does
+    flat_rest, flat_ahead = z[1:] - memory * z[:-1], ahead[1:] - memory * ahead[:-1]
+    starts = len(x) * np.arange(_PARTS) // _PARTS
+    weights = np.add.reduceat(flat_ahead**2, starts) + 1e-300
+    shifts = np.add.reduceat(flat_rest * flat_ahead, starts) / weights
+    wander = np.average(shifts**2, weights=weights)
+    if wander * np.mean(ahead**2) < _NEGLIGIBLE:
+        return False
+    spectrum = _Spectrum(rest)
+    noise = spectrum.background[spectrum.bins(np.array(cycle.frequency))] / len(x)
+    by_noise = (_PARTS - 2) * noise / weights.sum()
+    return bool(wander > min(_BEYOND_NOISE * by_noise, _MOST_SHIFT**2))
 
 
 # --- A cycle that wanders, for the cycle shuffle ---

@@ -5,6 +5,7 @@ if it raises the likelihood by more than a penalty. Davis, Lee and Rodriguez-Yam
 series in this way. The penalties are our own, and are in units of twice the log-likelihood.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ _TREND_PENALTIES = {0: 0, 1: 20, 3: 32, 7: 56, 15: 104}
 _TERM_PENALTY, _GARCH_PENALTY, _CUT_PENALTY = 3, 12, 24  # the first is for an autoregression
 _GARCH_WEIGHTS = (0.12, 0.84), (0.05, 0.94)  # a short memory and a long one
 _RECURRING = 500  # changes that keep coming within so many points are part of the dynamics
+_PARTS, _LEAST_CONTRAST = 8, 4  # of each piece, and in standard errors; see `proved`
 
 
 class Fit(NamedTuple):
@@ -70,10 +72,45 @@ def _residuals(z: Floats) -> tuple[Floats, Floats]:
 
 def find_cuts(z: Floats, times: Places, shortest: int) -> list[int]:
     """Where to cut, so that no piece is under `shortest` points unless a jump leaves no choice."""
+    return proved(z, likely_cuts(z, times, shortest))
+
+
+def likely_cuts(z: Floats, times: Places, shortest: int) -> list[int]:
     cuts = _binary_segmentation(z, times, shortest)
     if len(z) < _RECURRING * (len(cuts) - 1):
         return _binary_segmentation(z, times, shortest, jumps_only=True)
     return cuts
+
+
+def proved(z: Floats, cuts: list[int]) -> list[int]:
+    """The cuts whose two pieces differ by far more than the parts of each piece do.
+
+    The likelihood takes the residuals to be independent and well behaved. Rare shots, a clipped
+    value or a chaotic flow break that, and then it sees steps in a steady series.
+    """
+    if not cuts:
+        return cuts
+    residuals, _ = _residuals(z - z.mean())
+    agreement = np.sign(residuals) * np.sign(np.roll(z - z.mean(), 1))
+    features = np.array([z, np.sqrt(abs(residuals)), agreement])  # level, variance and spectrum
+    cuts = list(cuts)
+    while cuts:
+        parts = [_means_of_parts(piece) for piece in np.split(features, cuts, axis=1)]
+        contrasts = [_contrast(before, after) for before, after in pairwise(parts)]
+        if min(contrasts) > _LEAST_CONTRAST:
+            break
+        del cuts[np.argmin(contrasts)]
+    return cuts
+
+
+def _means_of_parts(features: Floats) -> Floats:
+    return np.array([part.mean(axis=1) for part in np.array_split(features, _PARTS, axis=1)])
+
+
+def _contrast(before: Floats, after: Floats) -> float:
+    """Welch's t, for the feature in which two pieces differ most clearly."""
+    error = np.sqrt((before.var(axis=0, ddof=1) + after.var(axis=0, ddof=1)) / _PARTS)
+    return float(np.max(abs(before.mean(axis=0) - after.mean(axis=0)) / (error + 1e-12)))
 
 
 def _binary_segmentation(

@@ -8,8 +8,11 @@ from .._core.checks import Floats
 from .._core.ranks import normal_scores
 from .sampling import Mask, Places, bridged
 
-_MOST_MASKED = 0.15  # of the points; any more are the signal
+_MOST_MASKED = 0.15  # of the points, with the margins of each event; any more are the signal
 _SAME_EVENT = 6  # points apart
+_PAST, _ANALOGUES = 12, 3  # the earlier values, and the like moments, that forecast an event
+_EVENTS_TRIED, _POINTS_SEARCHED = 50, 100_000  # at most; more would only cost time
+_LEAST_FORECAST, _FORECAST_SHARE = 4, 0.2  # of the events. Artefacts seldom pass a tenth
 
 
 def scores_of(x: Floats) -> Floats:
@@ -39,6 +42,31 @@ def suspects(x: Floats, threshold: float | None) -> Mask:
     if np.mean(found | excursions) <= _MOST_MASKED:
         found |= excursions
     return found & ~np.isnan(x)
+
+
+def are_forecast(x: Floats, found: Mask, delay: int) -> bool:
+    """Does the past foretell these events? Then they are the signal, and no artefacts.
+
+    For each event we find the other moments whose past is most alike, and see whether the series
+    goes at least a third as far from there. This is the method of analogues.
+    """
+    z, reach = bridged(x[:_POINTS_SEARCHED]), _PAST * delay
+    events = [event for (event,) in ndimage.find_objects(ndimage.label(found[: len(z)])[0])]
+    events = [event for event in events if event.start >= reach][:_EVENTS_TRIED]
+    if len(events) < _LEAST_FORECAST:
+        return False
+    pasts = np.lib.stride_tricks.sliding_window_view(z, reach)[:, ::-1][:, ::delay]
+    forecast = 0
+    for event in events:
+        last = event.start - 1
+        steps = 1 + np.argmax(abs(z[event] - z[last]))  # to its peak
+        own = event.start - reach
+        unlikeness = np.sum((pasts[:-steps] - pasts[own]) ** 2, axis=1)
+        unlikeness[max(0, own - reach) : event.stop] = np.inf
+        analogues = np.argpartition(unlikeness, _ANALOGUES)[:_ANALOGUES] + reach - 1
+        rise, expected = z[last + steps] - z[last], np.mean(z[analogues + steps] - z[analogues])
+        forecast += rise * expected > rise**2 / 3
+    return bool(forecast >= max(_LEAST_FORECAST, _FORECAST_SHARE * len(events)))
 
 
 def spikes(x: Floats, threshold: float | None) -> Mask:
@@ -76,14 +104,20 @@ def _interpolation_errors(x: Floats, unknown: Mask) -> Floats:
     z = bridged(np.where(unknown, np.nan, x))
     partials = ar.fit(winsorised(z), 2 if unknown.any() else 8)
     weights = ar.whitening_filter(partials)
-    padded = np.pad(z, len(partials), "reflect")
-    errors = abs(np.correlate(np.convolve(padded, weights, "valid"), weights, "valid"))
+    errors = _errors_from_both_sides(z, weights)
+    # The first values have no past, so they are judged with time reversed.
+    errors[: len(partials)] = _errors_from_both_sides(z[::-1], weights)[::-1][: len(partials)]
     # In a loud stretch a large error is no outlier. A very smooth series is missed by far less
     # than one step, and a flat one has no scale at all, so the scale also has a floor.
     usual = np.quantile(errors[~unknown], 0.75)
     nearby = ndimage.percentile_filter(np.where(unknown, usual, errors), 75, 129, mode="mirror")
     floor = max(usual, 0.1 * (weights @ weights) * np.diff(z).std(), 0.1 * errors.std(), 1e-300)
     return np.where(unknown, 0, errors / np.maximum(nearby, floor) * 1.15)
+
+
+def _errors_from_both_sides(z: Floats, weights: Floats) -> Floats:
+    residuals = np.convolve(z, weights, "valid")
+    return abs(np.convolve(residuals, weights[::-1]))
 
 
 def _excursions(x: Floats, threshold: float | None) -> Mask:

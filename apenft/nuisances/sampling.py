@@ -4,11 +4,13 @@ The statistics never see an invented value. Data and simulations lose the same s
 closed up alike. Only fitting a null needs an unbroken series, and for that the gaps are filled.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft
+from scipy.interpolate import make_lsq_spline
 from scipy.linalg import solveh_banded
 
 from .._core import autoregression as ar
@@ -39,6 +41,20 @@ def stretches(x: Floats, longest: bool | int) -> list[slice]:
         else:
             found.append(slice(int(times[0]), int(times[-1]) + 1))
     return sorted(found, key=lambda stretch: stretch.start)
+
+
+def sittings(pieces: Sequence[slice]) -> list[slice]:
+    """Neighbouring pieces, joined for as long as the gaps make up under half of the whole."""
+    joined, present = [pieces[0]], pieces[0].stop - pieces[0].start
+    for piece in pieces[1:]:
+        length = piece.stop - piece.start
+        if piece.stop - joined[-1].start < 2 * (present + length):
+            joined[-1] = slice(joined[-1].start, piece.stop)
+            present += length
+        else:
+            joined.append(piece)
+            present = length
+    return joined
 
 
 def bridged(x: Floats) -> Floats:
@@ -77,14 +93,13 @@ def filled(x: Floats) -> Floats:
 
 # --- Samples that carry nothing new ---
 
-# For each way to resample: the order of the difference that is small between two real samples,
-# and how small it must be there, against its size at them.
-_RESAMPLINGS = {
-    "held": (1, 0.1),
-    "joined by straight lines": (2, 0.1),
-    "joined by a spline": (4, 0.5),
-}
+# Each way to resample is a spline of some degree, with a knot at every real sample.
+_DEGREES = {0: "held", 1: "interpolated", 3: "interpolated"}
 _LEAST_SAMPLES = 20  # real ones, to see that they come at a steady rate
+_LEAST_SWELL = 12  # times the mean of the periodogram
+_MOST_UNEXPLAINED = 0.003  # of the variance, which leaves room for rounding
+_LEAST_CONTRAST = 3  # how much more is left if the knots are moved by half a step
+_CHANCE_CONTRAST = 16  # chance can give this over the root of the number of knots, as a logarithm
 
 
 class Resampling(NamedTuple):
@@ -94,43 +109,61 @@ class Resampling(NamedTuple):
 
 
 def find_resampling(x: Floats) -> Resampling | None:
-    """Was the series brought to a higher rate? If so, the size of its differences is periodic."""
-    for kind, (order, quiet_share) in _RESAMPLINGS.items():
-        differences = np.diff(x, order)
+    """Was the series brought to a higher rate?
+
+    If so, the size of its differences swells at every real sample, which gives a guess at their
+    places. The guess is right only if a spline with knots there gives the recording back. Any
+    close knots would do for a smooth series, so knots halfway between must do much worse.
+    """
+    z, missing = bridged(x), np.isnan(x)
+    found, least = None, _MOST_UNEXPLAINED
+    for degree, kind in _DEGREES.items():
+        differences = np.diff(x, degree + 1)
         times = np.flatnonzero(~np.isnan(differences))
         if len(times) < 2 * _LEAST_SAMPLES:
-            return None
+            break
         sizes = abs(differences[times] - np.median(differences[times]))
-        sizes = sizes.clip(0, np.quantile(sizes, 0.995))
-        factor, loudest = _rhythm(sizes, times)
-        phases = np.rint(8 * (times - loudest) / factor) % 8
-        groups = [sizes[phases == k] for k in range(8) if np.sum(phases == k) >= _LEAST_SAMPLES]
-        if len(groups) < 2:
+        rhythm = _rhythm(sizes.clip(0, np.quantile(sizes, 0.995)), times)
+        if rhythm is None:
             continue
-        quiet, loud = min(groups, key=np.mean), max(groups, key=np.mean)
-        # A few sizes can be small by chance. And those of a clean cycle are periodic too, but
-        # they are alike from one turn to the next.
-        is_sure = np.mean(loud > np.median(quiet)) > 0.5 + 2.5 / np.sqrt(len(quiet))
-        tallest = np.maximum.reduceat(
-            sizes, np.unique(np.rint((times - loudest) / factor), True)[1]
-        )
-        varies = tallest.std() > 0.4 * tallest.mean()
-        is_rough = np.median(quiet) > 0.3 * np.nanmedian(abs(np.diff(x)))
-        if quiet.mean() < quiet_share * loud.mean() and is_sure and varies and not is_rough:
-            # A difference is centred half its order further on, and a held value lasts a step.
-            first = loudest + order / 2 + (factor / 2 if order == 1 else 0)
-            kept = np.arange((first + 0.499) % factor, len(x), factor).astype(np.intp)
-            return Resampling(factor, kind, kept)
-    return None
+        factor, loudest = rhythm
+        knot = loudest + (degree + 1) / 2  # a difference is centred half its order further on
+        left = _unexplained(z, missing, knot, factor, degree)
+        if left >= least:
+            continue
+        contrast = _unexplained(z, missing, knot + factor / 2, factor, degree) / left
+        by_chance = np.exp(_CHANCE_CONTRAST / np.sqrt(len(x) / factor))
+        if degree == 0:  # take a held value from the middle of its step
+            knot += factor / 2
+        kept = np.arange((knot + 0.499) % factor, len(x), factor).astype(np.intp)
+        # A clean cycle passes too, with knots on its peaks and troughs.
+        only_alternates = ar.lag_one(ar.standardised(z[kept])) < -0.95
+        if contrast > max(_LEAST_CONTRAST, by_chance) and not only_alternates:
+            found, least = Resampling(factor, kind, kept), left
+    return found
 
 
-def _rhythm(sizes: Floats, times: Places) -> tuple[float, float]:
-    """The period at which the sizes swell, and a time at which they do."""
-    swell, padding = np.zeros(times[-1] + 1), 16
+def _unexplained(z: Floats, missing: Mask, knot: float, step: float, degree: int) -> float:
+    """The variance that is left by the least-squares spline with knots a step apart."""
+    knots = np.arange(knot % step, len(z) - 1, step)
+    times = np.arange(np.ceil(knots[0]), knots[-1])
+    inside = slice(int(times[0]), int(times[-1]) + 1)
+    weights = np.where(missing[inside], 1e-3, 1)
+    spline = make_lsq_spline(times, z[inside], np.pad(knots, degree, "edge"), degree, weights)
+    squares = (weights * (z[inside] - spline(times))) ** 2
+    # A few samples fall on the wrong side of a knot, whose place is only estimated.
+    return float(squares.clip(0, np.quantile(squares, 0.98)).mean()) + 1e-12
+
+
+def _rhythm(sizes: Floats, times: Places) -> tuple[float, float] | None:
+    """The period at which the sizes swell, and a time at which they do, if they do."""
+    swell, padding = np.zeros(times[-1] + 1), 8
     swell[times] = sizes - sizes.mean()
     size = 2 * next_fast_len(padding * len(swell) // 2)
     height = abs(rfft(swell, size))
     height[: _LEAST_SAMPLES * padding] = 0
+    if height.max() ** 2 <= _LEAST_SWELL * (swell @ swell):
+        return None
     peak = int(np.argmax(height >= 0.85 * height.max()))  # its harmonics can be as high
     factor = size / max(1, peak + int(height[peak : peak + padding].argmax()))
     if abs(factor - round(factor)) * len(swell) / factor**2 < 0.25:  # a quarter step in all

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from apenft import datasets, diagnose, examine, models, plot_result, read_recording
-from apenft.examination._prepare import checked, prepare, suspects_of
+from apenft.examination._prepare import prepare, suspects_of
+from apenft.examination._settings import checked
 from apenft.experiments import TEXTBOOK, linear_noise
 
 pytestmark = pytest.mark.filterwarnings("error")

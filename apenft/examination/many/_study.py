@@ -17,7 +17,7 @@ from ..._core import checks, parallel
 from ..._core.checks import Floats, Seed
 from ..._core.printing import progress_bar
 from .._examine import examine
-from .._prepare import Settings, checked
+from .._settings import Settings, checked
 from ._adjustment import TESTED, adjust, distinct, held_back, identity
 from ._store import (
     COLUMNS,
