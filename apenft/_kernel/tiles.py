@@ -5,6 +5,7 @@ A tile that lies wholly inside a window's box, or wholly outside, needs no sets 
 
 import numpy as np
 from numba import uint64 as U
+from numpy.typing import NDArray
 
 from .._core.jit import compiled, inlined
 from .bitset import BLOCK, both, size
@@ -22,22 +23,38 @@ from .blocks import (
 from .ranges import HIGH, LOW, RANK, Ints
 
 _MOST_AXES = 3  # cutting along more leaves tiles too wide to rule out
+_LEFT_OUT = np.uint32(2**32 - 1)  # in place of the number of a tile
 _OUTSIDE, _ASTRIDE, _INSIDE = 0, 1, 2  # where a tile lies, as seen from a box
 
 
 def count_in_tiles(order: Ints, ranges: Ints, m: int, delay: int) -> tuple[Ints, Ints]:
-    windows = np.empty(len(order) - (m - 1) * delay, np.uint32)
-    tile_of = np.zeros(len(windows), np.uint32)
-    tiles = -(-len(windows) // BLOCK)
-    axes = min(m, _MOST_AXES)
+    count = len(order) - (m - 1) * delay
+    widths = ranges[:-1, HIGH] - ranges[:-1, LOW]
+    if widths.mean() < len(order) / 2:
+        windows = _tiled(np.ones(count, bool), order, min(m, _MOST_AXES), delay)
+    else:
+        # Most samples match, as when a code such as -999 inflates the tolerance. Tiles can then
+        # lie wholly inside, if they are compact in the last value too, and hold no such stray.
+        is_stray = np.r_[widths < len(order) / 16, np.ones(delay, bool)]
+        has_stray = np.any([is_stray[d * delay :][:count] for d in range(m + 1)], axis=0)
+        usual = _tiled(~has_stray, order, m + 1, delay)
+        windows = np.r_[usual, _tiled(has_stray, order, min(m, _MOST_AXES), delay)]
+    short, long = np.empty((2, count), np.uint32)
+    _search_tiles(windows, ranges, unless_usual(m), delay, short, long)
+    return short, long
+
+
+def _tiled(is_chosen: NDArray[np.bool_], order: Ints, axes: int, delay: int) -> Ints:
+    """The chosen windows, in an order in which each block of them is compact along these axes."""
+    windows = np.empty(is_chosen.sum(), np.uint32)
+    tile_of = np.where(is_chosen, np.uint32(0), _LEFT_OUT)
+    tiles = max(1, -(-len(windows) // BLOCK))
     for axis in range(axes):
         cuts = round(tiles ** (1 / (axes - axis)))
         smaller = -(-tiles // cuts)
         _cut(order, axis * delay, tiles * BLOCK, smaller * BLOCK, tile_of, windows)
         tiles = smaller
-    short, long = np.empty((2, len(windows)), np.uint32)
-    _search_tiles(windows, ranges, unless_usual(m), delay, short, long)
-    return short, long
+    return windows
 
 
 @compiled
@@ -46,7 +63,7 @@ def _cut(order: Ints, shift: int, length: int, shorter: int, part_of: Ints, wind
     free = np.arange(0, len(windows), length)
     for sample in order:
         window = U(sample - shift)  # a negative one wraps to a huge one
-        if window < U(len(windows)):
+        if window < U(len(part_of)) and part_of[window] != _LEFT_OUT:
             place = free[part_of[window]]
             free[part_of[window]] += 1
             windows[place], part_of[window] = window, place // shorter
