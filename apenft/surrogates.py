@@ -397,6 +397,7 @@ NULLS = {
     "transformed-gaussian": Null(
         _TRANSFORMED, transformed_gaussian, nulls.fit_transformed_gaussian
     ),
+    # `examine` also tries it with measurement noise.
     "linear": Null(
         "a linear process driven by independent noise of any distribution",
         linear,

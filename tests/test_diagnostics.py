@@ -19,7 +19,8 @@ from apenft import (
 )
 from apenft._core import findings
 from apenft.cli import main
-from apenft.experiments import TEXTBOOK, linear_noise
+from apenft.experiments import linear_noise
+from benchmarks import processes
 
 
 def codes(findings):
@@ -34,6 +35,7 @@ def of_examine(x, **settings):
     return examine(x, n_resamples=19, rng=0, **settings).findings
 
 
+OVERSAMPLED = processes.NULLS["transformed-gaussian"]["oversampled low-pass"]
 HENON = models.henon(len(NOISE))
 # These codes are promised not to change.
 CASES = {
@@ -60,7 +62,11 @@ CASES = {
     "never-steady": lambda: of_examine(HENON[:180] + 9 * (T[:180] >= 90)),
     "noise-free": lambda: examine(np.sin(T / 3)).findings,
     "chirp": lambda: of_examine(np.sin(T[:500] ** 2 / 700) + NOISE[:500] / 20),
-    "drift-remains": lambda: of_examine(TEXTBOOK["GARCH"](1024, 0) + 9 * (T > 500)),
+    "drift-remains": lambda: of_examine(
+        linear_noise([1.95, -0.96], 1024, 0).clip(0) + 300 * (T > 500)
+    ),
+    "wraps": lambda: of_examine(np.cumsum(KICKS) % 9),
+    "few-swings": lambda: of_examine(OVERSAMPLED(300, np.random.default_rng(0))),
     "cycle-remains": lambda: of_examine(T[:300] / 12.744 % 1 + KICKS[:300] / 1000),
     "untreated": lambda: of_examine(HENON * np.where(T < 500, 1, 3), pieces=False),
     "seams-in-view": lambda: of_ft(np.sin(T / 3) + NOISE / 20, method="cycle-shuffle"),

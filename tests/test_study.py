@@ -4,6 +4,7 @@ import json
 
 import pytest
 from _tools.study import NONLINEAR, RECORDINGS
+from scipy.stats import binom
 
 from apenft import datasets
 from benchmarks import cells, study
@@ -20,17 +21,19 @@ def test_the_results_cover_the_plan(name):
     assert list(map(study.cell_of, ROWS[name])) == list(cells.cells(name))
 
 
-def test_every_step_of_examine_buys_two_points():
+def test_every_step_of_examine_has_a_clear_gain():
     for row in ROWS["ablations"]:
-        is_power = row["group"] in NONLINEAR + RECORDINGS
-        gain = (row["with"] - row["without"]) / row["series"]
-        assert (gain if is_power else -gain) >= 0.02, row["test"]
+        gain = row["without"] - row["with"]
+        if row["group"] in NONLINEAR + RECORDINGS:
+            gain = -gain
+        the_right_way = (row["changed"] + gain) // 2
+        assert binom.sf(the_right_way - 1, row["changed"], 0.5) < 0.01, row["test"]
 
 
 @pytest.mark.parametrize("name", ROWS)
 def test_the_first_series_of_stored_cells_give_the_same_numbers(name):
     pytest.importorskip("statsmodels")
-    rows = [row for row in ROWS[name] if row["n"] <= 1024][::5]
+    rows = [row for row in ROWS[name] if row["n"] <= 2048 and row["test"] != "coverage"][::5]
     try:
         stale = [study.cell_of(row) for row in rows if not study.is_current(row)]
     except datasets.DataUnavailableError as error:

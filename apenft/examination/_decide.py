@@ -113,8 +113,11 @@ def _doubts(series: Prepared, evidence: Evidence) -> tuple[Finding, ...]:
 def _lags(trial: Trial, evidence: Evidence) -> tuple[int, ...]:
     """How far back the curved rule looks, in the samples as they were given."""
     step = trial.series.delay * np.median(np.diff(trial.series.places))
-    if evidence.by_statistic["best lag"].pvalue > LEVEL:
-        return tuple(round(lag * step) for lag in _CURVED_LAGS)
     nearest = _test.nearest(trial.outcomes)
-    longest = nearest.tables[np.argmax(nearest.sizes)]
-    return (round(longest[0, _test.WHICH_LAG] * step),)
+    best = nearest.tables[np.argmax(nearest.sizes)][0, _test.WHICH_LAG]
+    is_behind_the_gain = (
+        best in _CURVED_LAGS or evidence.shares["best lag"] >= evidence.shares["prediction"]
+    )
+    if is_behind_the_gain and evidence.by_statistic["best lag"].pvalue <= LEVEL:
+        return (round(best * step),)
+    return tuple(round(lag * step) for lag in _CURVED_LAGS)

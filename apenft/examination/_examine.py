@@ -40,8 +40,9 @@ def examine(
     First it treats what would fool a test: gaps, held samples, steady cycles, drift and
     artefacts. Then five statistics join into one score, which is ranked among simulations of
     three linear explanations: a Gaussian process seen through a monotone instrument, a linear
-    process with any noise, and the first again with measurement noise. The verdict is
-    "nonlinear" only if all three are rejected at the 5% level, and then says of what kind.
+    process with any innovations, with or without measurement noise, and the first again with
+    such noise. The verdict is "nonlinear" only if all three are rejected at the 5% level, and
+    then says of what kind.
 
     For each treatment, True finds what is needed and False switches it off. Positions and
     periods count the samples of `x`, from 0.
@@ -65,12 +66,13 @@ def examine(
         left out. Give a number of equal pieces, or the positions at which to cut.
     outliers : bool or float
         Gross errors are masked. A rejection must then hold both with and without lesser outliers
-        and brief artefacts. Spikes that make up over 15% of the series are taken as the signal.
-        Give the threshold, in robust standard deviations.
+        and brief artefacts. Spikes are taken as the signal if their past foretells them, or if
+        they make up over 15% of the series. Give the threshold, in robust standard deviations.
     cycle : bool, float or sequence of float
-        Remove steady cycles with their harmonics. Give the period, or several.
+        Remove cycles whose phase holds, with their harmonics, unless that makes the series harder
+        to forecast. Give the period, or several.
     thin : bool or int
-        Drop samples that were held or interpolated. Give the factor.
+        Drop samples if holding or interpolating the others gives them back. Give the factor.
     longest_gap : bool or int
         Cut the series at any longer gap. By default that is a tenth of its values and at least
         50 points, or less where over a fifth would still be missing.

@@ -22,7 +22,8 @@ class Treatment(str):
         ``"outliers"``, ``"thinning"``, ``"repeats"``, ``"gaps"``, ``"cycle"``,
         ``"seasonal variance"``, ``"pieces"`` or ``"trend"``.
     values : dict
-        Its numbers by name, such as a cycle's ``"period"``, ``"hertz"`` and ``"harmonics"``.
+        Its numbers by name, such as a cycle's ``"period"``, ``"hertz"`` and ``"harmonics"``,
+        its ``"share"`` of the variance, and the ``"harmonic_share"`` of its own variance.
     """
 
     kind: str
@@ -94,32 +95,38 @@ class Examination:
     verdict : {"nonlinear", "no evidence", "inconclusive"}
         Every null was rejected at the 5% level; one was not; or the test could not do its job.
     summary : str
-        The verdict with its reason: what was seen, the null that fits, or the cause.
+        The verdict with its reason: what was seen, the null that fits, or the cause. The first
+        sentence names whatever was taken out of the series.
     pvalue : float
         The largest over the nulls that were tried. Once one fits, the rest are not tried, so
         a p-value over 0.05 could be larger still. It is ``nan`` if no test could be run.
     at_floor : bool
         Whether the p-value is the smallest that its number of simulations can give.
     kinds : tuple of str
-        For a nonlinear series, those of these that are clear: ``"mean"``, if a curved rule
-        forecasts better than a linear one; ``"variance"``, if the size of the curved rule's errors
-        can be predicted; and ``"irreversible"``, if rises and falls differ in steepness.
+        For a nonlinear series, those of these whose statistic has p at most 0.05: ``"mean"``, if a
+        curved rule forecasts better than a linear one ("prediction" or "best lag");
+        ``"variance"``, if large errors come in clusters ("volatility"); and ``"irreversible"``, if
+        rises and falls differ in steepness ("time reversal"). Each of the first two echoes the
+        other, so the weaker is named only if it stands three deviations out, with a twentieth of
+        the other's effect.
     lags : tuple of int
-        With ``"mean"``, how many samples back the curved rule looks, the strongest first.
+        With ``"mean"``, how many samples back the curved rule looks: the best lag if that gives
+        the gain, or else the three that "prediction" uses.
     forecast_gain : float or None
-        With ``"mean"``, the share by which the curved rule cuts the squared error of the best
-        linear forecast, on points that neither was fitted to.
+        With ``"mean"``, the effect size of that kind: the share by which the curved rule cuts the
+        squared error of a linear forecast, less that share in the nearest null.
     effect_size : float
-        The largest share of the variance of a linear forecast's errors, or of their sizes, that
-        the past explains, less that share in simulations of the nearest null. It lies from 0 to 1,
-        and does not grow with the length. A rule that its few smooth curves cannot follow, such as
-        one with a corner, is understated.
+        The largest share of a variance that any kind explains beyond the nearest null. It lies
+        from 0 to 1, is 0 if no kind stands 1.5 deviations out, and does not grow with the length.
+        A rule that its few smooth curves cannot follow, such as one with a corner, is understated.
+        It depends on the sampling, so compare only series with the same rate and `delay`.
     effect_interval : (float, float) or None
         An approximate 95% interval for it.
     effect_by_chance : float
         The effect size that one simulation of that null in twenty exceeds.
     fitting_null : str or None
-        The name of the first null that was not rejected.
+        The name of the first null that was not rejected. That does not show the earlier ones to be
+        false: only the rejection of all three has a measured error rate.
     by_null : dict of NullEvidence
         For those of ``"transformed-gaussian"``, ``"linear"`` and ``"noisy-instrument"`` that
         were tried.
@@ -129,7 +136,7 @@ class Examination:
     delay : int
         The distance between the samples that were compared.
     not_ruled_out : str
-        What could still have made the series.
+        What could still have made the series, in brief, and where the book has the error rates.
     reach : str or None
         With "no evidence", how strong a curved rule must have been to stand out.
     treatments : list of Treatment

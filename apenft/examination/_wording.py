@@ -64,8 +64,8 @@ def nonlinear(
     sentences = [f"Nonlinear: {', '.join(kinds) or 'of no clear kind'}{_allowances(series)}."]
     if gain is not None:
         sentences.append(
-            f"A curved rule cuts the squared error of a linear forecast by {stated_share(gain)} "
-            f"more than in any null. It looks {_listed(map(str, lags))} "
+            f"A curved rule cuts the squared error of a linear forecast by {stated_share(gain)}, "
+            f"beyond its gain in the nulls. It looks {_listed(map(str, lags))} "
             f"{'sample' if tuple(lags) == (1,) else 'samples'} back."
         )
     if "variance" in kinds:
@@ -206,7 +206,10 @@ def _titles(findings: Sequence[Finding]) -> str:
 
 
 def _listed(items: Iterable[str]) -> str:
-    return " and ".join(", ".join(items).rsplit(", ", 1))
+    *others, last = items
+    if not others:
+        return last
+    return f"{', '.join(others)} and {last}"
 
 
 def runs(places: Places, among: Places | None = None) -> str:

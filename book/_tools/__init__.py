@@ -95,6 +95,7 @@ def setup(app: Sphinx) -> None:
     app.add_transform(doctrees.FlagsAsCode)
     app.add_transform(search.IndexDefinitions)
     app.connect("doctree-resolved", doctrees.mark_verdicts)
+    app.connect("doctree-resolved", doctrees.link_error_rates)
     app.connect("doctree-resolved", doctrees.keep_ranges_whole)
     app.connect("missing-reference", doctrees.link_name)
     app.connect("build-finished", add_downloads)

@@ -30,6 +30,16 @@ def mark_verdicts(app: Sphinx, tree: nodes.document, name: str) -> None:
                 words["classes"] += ["verdict", kind]
 
 
+def link_error_rates(app: Sphinx, tree: nodes.document, name: str) -> None:
+    """A result names the page of error rates by its file, since the package knows no address."""
+    address = app.builder.get_relative_uri(name, "book/error-rates")
+    for output in list(tree.findall(nodes.raw)):
+        if "Error rates: book/error-rates.md" in output.astext():
+            link = f'<a href="{address}">Error rates</a>.'
+            text = output.astext().replace("Error rates: book/error-rates.md", link)
+            output[:] = [nodes.Text(text)]
+
+
 def keep_ranges_whole(app: Sphinx, tree: nodes.document, name: str) -> None:
     """In a narrow column, "5 (3 to 8)" may break before its bracket, but not within it."""
     for cell in tree.findall(nodes.entry):

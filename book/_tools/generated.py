@@ -35,6 +35,8 @@ def fill_in(text: str, build: Path) -> str:
         "kinds": study.kinds,
         "classics": study.classics,
         "seeds": study.seeds,
+        "flows": study.flows,
+        "coverage": study.coverage,
         "effects": study.effects,
         "ablations": study.ablations,
         "count": study.count_of,

@@ -9,7 +9,9 @@ from .chapters import ROOT, load
 LIMIT = 0.08  # a true rate of 5% seldom shows as more in 200 series
 NONLINEAR = "textbook", "further-nonlinear", "held-out-nonlinear", "gaps-nonlinear"
 NONLINEAR += "nuisance-nonlinear", "held-out-nuisance-nonlinear", "ablation-nonlinear"
+NONLINEAR += "chaotic-flows", "oscillators", "maps", "held-out-flows"
 RECORDINGS = "classic", "seizures"
+HELD_OUT_LINEAR = "held-out-linear", "held-out-sensors"
 PEERS = {"bds": "BDS", "apen": "ApEn alone"}
 KINDS = "mean", "variance", "irreversible"
 
@@ -34,6 +36,8 @@ def table_of(*groups: str) -> str:
     columns: dict[str, dict[str, dict]] = {}
     for group in groups:
         for row in _rows(group=group):
+            if row["test"] == "coverage":
+                continue
             title = PEERS.get(row["test"], f"N = {row['n']}")
             columns.setdefault(title, {})[row["process"]] = row
     names = dict.fromkeys(name for column in columns.values() for name in column)
@@ -90,13 +94,40 @@ def seeds() -> str:
     return markdown_table(header, lines)
 
 
+def flows(*groups: str) -> str:
+    """A row for each system, with its power at each level of noise."""
+    systems: dict[str, list[dict]] = {}
+    for group in groups:
+        for row in _rows(test="examine", group=group):
+            systems.setdefault(row["process"].rpartition(", ")[0], []).append(row)
+    lines = []
+    for name, rows in systems.items():
+        thinned = sum(row["thinned"] for row in rows)
+        lines.append([name, *map(_cell, rows), thinned])
+    return markdown_table(["Flow", "No noise", "1%", "5%", "Series thinned"], lines)
+
+
 def effects() -> str:
-    rows = [row for row in _linear_rows() if row["group"] == "held-out-linear"]
-    shares = [_share(row, "effect") for row in rows]
+    rows = [row for row in _linear_rows() if row["group"] in HELD_OUT_LINEAR]
+    large = [_share(row, "large effect") for row in rows]
+    above = [_share(row, "effect") for row in rows]
+    worst = max(rows, key=lambda row: _share(row, "large effect"))
     return (
-        f"For the held-out linear processes, that interval leaves out 0 in {mean(shares):.1%} "
-        f"of the series on average, and in {max(shares):.1%} at worst."
+        f"Of the held-out linear series, {mean(large):.1%} have an effect size over 0.05. The "
+        f"worst process is “{worst['process']}”, with {max(large):.1%}. The interval leaves out "
+        f"0 in {mean(above):.1%} of the series."
     )
+
+
+def coverage(*groups: str) -> str:
+    lines, shares = [], []
+    for group in groups:
+        for row in _rows(test="coverage", group=group):
+            shares.append(_share(row, "covered"))
+            cells = f"{100 * shares[-1]:.0f}", f"{100 * _share(row, 'close'):.0f}"
+            lines.append([row["process"], f"{row['first'][0]:.2f}", *cells])
+    lines.append(["**Mean**", "", f"**{100 * mean(shares):.0f}**", ""])
+    return markdown_table(["Process", "Long run", "Covered", "Within 0.05"], lines)
 
 
 def ablations() -> str:
@@ -104,7 +135,8 @@ def ablations() -> str:
     for row in _rows("ablations"):
         is_power = row["group"] in NONLINEAR + RECORDINGS
         measure = "power" if is_power else "false alarms"
-        change = f"{100 * _share(row, 'without'):.0f}&nbsp;→&nbsp;{100 * _share(row, 'with'):.0f}"
+        before, after = (f"{100 * _share(row, key):.3g}" for key in ("without", "with"))
+        change = f"{before}&nbsp;→&nbsp;{after}"
         step = row["test"].removeprefix("without ")
         lines.append([step, row["process"], f"{measure} {change}"])
     return markdown_table(["Step", "Process", "Without → with"], lines)

@@ -14,7 +14,7 @@ from scipy.signal import lfilter
 from apenft import Examination, datasets, examine, models, plot_result, surrogate_test
 from apenft.examination import _test
 from apenft.experiments import TEXTBOOK, linear_noise
-from benchmarks import cells, processes
+from benchmarks import cells, flows, processes
 
 NOISE = linear_noise([0.6], 400, rng=0)
 HENON = models.henon(400)
@@ -217,11 +217,44 @@ def test_a_null_that_stopped_early_shows_a_bound():
     assert not any(null.stopped_early for null in examine(HENON, rng=0).by_null.values())
 
 
-def test_the_summary_names_the_nulls_that_failed_beside_the_one_that_fits():
+def test_the_summary_names_the_null_that_fits_and_calls_no_other_false():
     x = lfilter([1], [1, -0.7], np.random.default_rng(0).exponential(size=1000))
     result = examine(x, rng=0)
     rejected, fitting = (null.description for null in result.by_null.values())
-    assert f"could be {fitting}" in result.summary and f"not {rejected}" in result.summary
+    assert f"could be {fitting}" in result.summary and rejected not in result.summary
+
+
+@pytest.mark.parametrize("x", [HENON, NOISE, HENON[:50]])
+def test_what_is_still_open_takes_two_lines_and_names_the_error_rates(x):
+    lines = repr(examine(x, n_resamples=19, rng=0)).partition("Still open")[2]
+    lines = lines.partition("\nWarning")[0].splitlines()
+    assert len(lines) == 2 and "book/error-rates.md" in lines[1]
+
+
+@pytest.mark.parametrize("name", [name for name in processes.SENSORS if "shots" in name])
+def test_shots_under_a_sensor_s_noise_are_linear(name):
+    results = verdicts(processes.SENSORS[name], 1024, 10)
+    assert [result.verdict for result in results].count("nonlinear") <= 1
+
+
+def test_a_resonator_fits_the_first_null_and_has_no_effect():
+    results = [examine(linear_noise([1.95, -0.99], 2048, rng=k), rng=k) for k in range(20)]
+    assert sum(result.fitting_null == "transformed-gaussian" for result in results) >= 17
+    assert np.median([result.effect_size for result in results]) == 0
+
+
+def test_an_angle_that_wraps_gets_a_cause_and_a_remedy_that_works():
+    x = 30 * linear_noise([0.97], 1024, rng=0) % 360
+    result = examine(x, rng=0)
+    assert result.verdict == "inconclusive" and "np.unwrap" in result.warnings[0]
+    assert examine(np.unwrap(x, period=360), rng=0).verdict == "no evidence"
+    assert examine(models.logistic(500), rng=0).verdict == "nonlinear"  # which leaps as far
+
+
+def test_a_long_flow_keeps_its_rule_though_no_null_has_its_correlations():
+    x = flows.measured(flows.CHAOTIC["Lorenz"], 0.05, 30, 30)(30_000, np.random.default_rng(0))
+    result = examine(x, n_resamples=19, rng=0)
+    assert "mean" in result.kinds and result.effect_size > 0.1
 
 
 def test_a_rule_far_back_is_found():
@@ -241,7 +274,7 @@ def test_the_seed_moves_a_p_value_only_by_its_sampling_error():
 @pytest.mark.parametrize(
     ("name", "kind"),
     [
-        ("lynx, as logarithms", "mean"),
+        ("lynx, as logarithms", "irreversible"),
         ("yearly sunspots", "irreversible"),
         ("DAX returns", "variance"),
     ],

@@ -6,6 +6,7 @@ from scipy.signal import lfilter
 
 from apenft import examine, models, plot_result
 from apenft.experiments import TEXTBOOK, driven, linear_noise
+from benchmarks import flows
 
 
 def quick(x, rng=0):
@@ -44,11 +45,34 @@ def test_the_gain_and_the_effect_size_are_the_true_share():
     linear_error = x.var() * (1 - np.corrcoef(x[2:], x[:-2])[0, 1] ** 2)
     share = 1 - np.var(x[2:] - abs(x[:-2]) / 2) / linear_error
     result = quick(x)
-    assert result.lags == (2,) and result.forecast_gain == pytest.approx(share, abs=0.01)
+    assert result.lags == (2,) and result.forecast_gain == result.effect_size
     # Its few smooth curves cannot follow the corner of |x|, so the effect size falls short.
     low, high = result.effect_interval
     assert 0.7 * share < result.effect_size < share
     assert low < result.effect_size < high < low + 0.04
+
+
+@pytest.mark.parametrize("name", TEXTBOOK)
+def test_every_kind_agrees_with_its_statistic_and_the_effect_size(name):
+    statistics = {
+        "mean": ["prediction", "best lag"],
+        "variance": ["volatility"],
+        "irreversible": ["time reversal"],
+    }
+    results = [quick(TEXTBOOK[name](400, seed), seed) for seed in range(4)]
+    assert any(result.kinds for result in results)
+    for result in results:
+        for kind in result.kinds:
+            assert min(result.by_statistic[one].pvalue for one in statistics[kind]) <= 0.05
+            assert result.effect_size > 0
+        assert (result.forecast_gain or 0) <= result.effect_size
+
+
+def test_runs_of_one_shaken_oscillator_have_one_effect_size():
+    process = flows.measured(flows.van_der_pol(0.1), 0.02, 30, 30)
+    results = [quick(process(2048, rng)) for rng in np.random.default_rng(0).spawn(8)]
+    assert not any("cycle" in str(result.treatments) for result in results)
+    assert np.ptp([result.effect_size for result in results]) < 0.1
 
 
 def test_the_effect_size_depends_little_on_the_length_or_the_seed():
@@ -68,4 +92,4 @@ def test_the_effect_size_depends_little_on_the_length_or_the_seed():
 )
 def test_the_effect_size_is_near_zero_under_a_null(x):
     result = examine(x, rng=0)
-    assert result.effect_size < 0.03 and result.effect_interval[0] == 0
+    assert result.effect_size < 0.03 and result.effect_interval[0] < 0.001

@@ -244,7 +244,7 @@ def test_a_file_of_format_1_resumes_and_says_that_its_rows_are_older(tmp_path, c
     old = examine_many(study, segment=200, output=path)
     assert calls == []
     for _ in range(2):  # the second time, the file has format 2
-        with pytest.warns(UserWarning, match="3 of the 4 rows are from a version before 0.6"):
+        with pytest.warns(UserWarning, match="3 of the 4 rows are from a version before 0.7"):
             found = examine_many(study | {"new": SERIES["noise 2"]}, segment=200, output=path)
         assert_frame_equal(found[OWN][:3], old[OWN])
     assert calls == [200] and found.prediction.notna().tolist() == [False] * 3 + [True]

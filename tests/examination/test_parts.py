@@ -98,3 +98,17 @@ def test_pooling_adds_evidence_and_discounts_only_the_data():
 def test_orders_are_those_of_a_sort():
     rows = np.random.default_rng(0).normal(size=(3, 1000))
     np.testing.assert_array_equal(orders_of(rows), rows.argsort())
+
+
+def test_the_noise_and_the_autoregression_under_it_are_found():
+    x = linear_noise([0.9], 8000, rng=0) + 1.3 * linear_noise([0], 8000, rng=1)
+    noise, partials = nulls._whittle_fit(standardised(x))
+    assert noise == pytest.approx(1.3 / x.std(), abs=0.03)
+    assert partials[0] == pytest.approx(0.9, abs=0.02)
+
+
+def test_a_spline_undoes_an_instrument_better_than_normal_scores_do():
+    z = standardised(linear_noise([1.95, -0.99], 1000, rng=0))
+    x = np.exp(z / 2)
+    by_spline, by_scores = standardised(nulls._unbent(x)), normal_scores(x)
+    assert np.std(by_spline - z) < np.std(by_scores - z) / 3

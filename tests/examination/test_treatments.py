@@ -1,14 +1,17 @@
 """Each treatment: what it finds, what it leaves alone, and how it is set or switched off."""
 
 import pickle
+import tracemalloc
 
 import numpy as np
 import pytest
+from scipy.interpolate import CubicSpline
 
 from apenft import datasets, diagnose, examine, models, plot_result, read_recording
 from apenft.examination._prepare import prepare, suspects_of
 from apenft.examination._settings import checked
 from apenft.experiments import TEXTBOOK, linear_noise
+from benchmarks import flows, processes
 
 pytestmark = pytest.mark.filterwarnings("error")
 T = np.arange(1024)
@@ -234,3 +237,71 @@ def test_evening_out_a_seasonal_variance_makes_no_cycle_of_a_trend():
     assert abs(np.corrcoef(series.values, season * (T - T.mean()))[0, 1]) < 0.1
     before, after = (np.corrcoef(abs(x - x.mean()), season)[0, 1] for x in (noise, series.values))
     assert abs(after) < before / 2
+
+
+@pytest.mark.parametrize("name", flows.CHAOTIC)
+@pytest.mark.parametrize("per_turn", [17, 41, 62])
+def test_a_clean_flow_is_not_thinned_and_keeps_its_verdict(name, per_turn):
+    result = quick(flows.CHAOTIC[name](2048, per_turn, np.random.default_rng(0)))
+    assert result.verdict == "nonlinear"
+    assert "thinning" not in [done.kind for done in result.treatments]
+
+
+def test_a_splined_series_is_thinned_to_its_real_samples():
+    kept = treated(CubicSpline(T, LINEAR)(np.arange(3 * 1023) / 3)).values
+    assert kept == pytest.approx(LINEAR[:-1])
+
+
+def test_the_first_sentence_names_what_was_taken_out():
+    cycle = 4 * np.sin(2 * np.pi * T / 29.5)
+    for x in LINEAR, RULE:
+        first = quick(x + cycle + T / 50).summary.partition(". ")[0]
+        assert "a steady cycle of 29.5 samples and a trend" in first
+    for name, words in ("level", "1 change"), ("held", "factor of 3"), ("outliers", "outlying"):
+        assert words in quick(SPOILERS[name][0](RULE)).summary.partition(". ")[0]
+
+
+def test_a_large_cycle_that_is_far_from_a_sine_gets_a_sentence():
+    noise = linear_noise([0], 1024, rng=0) / 30
+    relaxation = flows.van_der_pol(0)(1024, 30, np.random.default_rng(0))
+    assert "needs a nonlinear oscillator" in quick(relaxation + noise).summary
+    assert "oscillator" not in quick(np.sin(T / 4.7) + noise).summary
+
+
+def test_shots_are_seldom_cut_into_pieces():
+    process = processes.SENSORS["shots, noise 0.2"]
+    counts = [len(treated(process(1024, rng)).pieces) for rng in np.random.default_rng(0).spawn(20)]
+    assert counts.count(1) >= 16
+
+
+def test_the_ends_of_a_smooth_series_are_no_outliers():
+    for seed in range(10):
+        found = suspects_of(treated(linear_noise([1.95, -0.99], 500, seed)), checked())
+        assert not found[:10].any() and not found[-10:].any()
+
+
+def test_the_lynx_s_cycle_and_a_seizure_s_spikes_are_left_in():
+    try:
+        lynx = read_recording(datasets.fetch("lynx.csv"), column="value").data["value"]
+        seizure = datasets.bonn_eeg("E")[0]
+    except datasets.DataUnavailableError as error:
+        pytest.skip(str(error))
+    assert treated(lynx).done == ()
+    result = quick(seizure)
+    assert (result.verdict, result.masked) == ("nonlinear", []) and result.effect_size > 0
+
+
+def test_clustered_variance_keeps_its_verdict_across_a_cut():
+    result = quick(TEXTBOOK["GARCH"](4096, 0) + 9 * (np.arange(4096) > 2000))
+    assert len(result.pieces) > 1 and result.kinds == ("variance",)
+
+
+def test_two_sittings_a_week_apart_are_searched_without_filling_the_gap():
+    hum = 5 * np.sin(T / 1.3)
+    x = np.r_[LINEAR + hum, np.full(604_800, np.nan), LINEAR[::-1] - hum]
+    tracemalloc.start()
+    series = treated(x)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 12 * x.nbytes
+    assert np.std(series.values[-1024:] - LINEAR[::-1]) < 0.2

@@ -44,7 +44,7 @@ def test_every_path_counts_exactly(kind, n, m, delay):
     check(x, tolerance, m, delay, *found)
 
 
-@pytest.mark.parametrize("kind", ["noise", "orbit", "cycle", "ties"])
+@pytest.mark.parametrize("kind", ["noise", "orbit", "cycle", "ties", "strays"])
 @pytest.mark.parametrize("r", [0.3, 1.5])
 @pytest.mark.parametrize(("m", "delay"), [(1, 1), (1, 900), (2, 1), (2, 700), (3, 1), (5, 2)])
 def test_many_tiles_and_a_deep_tally_agree_with_the_band(kind, r, m, delay):
@@ -55,6 +55,7 @@ def test_many_tiles_and_a_deep_tally_agree_with_the_band(kind, r, m, delay):
         "orbit": models.henon(n),
         "cycle": np.sin(0.1 * np.arange(n)),
         "ties": rng.integers(12, size=n) * 1.0,
+        "strays": np.where(np.arange(n) % 1000 == 7, -999, 2 * rng.normal(size=n)),
     }[kind]
     order, ranges, _, _ = _kernel.rank_samples(x, r * x.std())
     short, long = _kernel.count_in_band(order, ranges, m, delay)

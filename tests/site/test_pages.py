@@ -142,3 +142,9 @@ def test_the_drawer_of_contents_closes_after_a_choice(page, visit):
     page.locator("dialog[open] a", has_text="Ten lines").click()
     expect(page.locator("dialog[open]")).to_have_count(0)
     expect(page.locator("#ten-lines > h2")).to_be_in_viewport()
+
+
+def test_a_verdict_links_to_the_error_rates(page, visit):
+    visit("/book/building-examine.html")
+    page.locator(".result").get_by_role("link", name="Error rates").click()
+    expect(page.locator("h1").last).to_contain_text("error rates")

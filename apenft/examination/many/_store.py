@@ -88,8 +88,8 @@ def is_edited(row: Row) -> bool:
 
 
 def is_of_the_old_procedure(row: Row) -> bool:
-    """Before version 0.6, `examine` had other statistics, treatments and effect sizes."""
-    return bool(re.match(r"0\.[0-5]\.", row["version"]))
+    """Before version 0.7, `examine` had other nulls, treatments and effect sizes."""
+    return bool(re.match(r"0\.[0-6]\.", row["version"]))
 
 
 @contextmanager

@@ -265,7 +265,7 @@ def _remarks(rows: list[Row], earlier: list[Row], edited: list[Row], notes: list
     remarks = []
     if 0 < (old := sum(map(is_of_the_old_procedure, rows))) < len(rows):
         remarks.append(
-            f"{old:,} of the {len(rows):,} rows are from a version before 0.6, whose test and "
+            f"{old:,} of the {len(rows):,} rows are from a version before 0.7, whose test and "
             "effect size were different; see the column 'version'. To examine them again, "
             + ELSEWHERE
         )
