@@ -12,7 +12,7 @@ from unittest import mock
 import numpy as np
 
 from apenft import models, nulls
-from apenft.examination import _decide, _prepare, _test
+from apenft.examination import _decide, _measure, _prepare, _test
 from apenft.experiments import TEXTBOOK, random_orbit
 from apenft.nuisances import cycles, drift, outliers, sampling
 from apenft.surrogates import NULLS
@@ -45,7 +45,7 @@ def finding_nothing(module: Any, name: str) -> Switch:
 
 def without_statistic(name: str) -> Switch:
     true = _test.joint_scores
-    is_kept = np.array([other != name for other in _test.STATISTICS])
+    is_kept = np.array([other != name for other in _measure.STATISTICS])
     return replacing(_test, "joint_scores", lambda distances: true(distances * is_kept))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from loky import get_reusable_executor
 from scipy.signal import lfilter
 
-from apenft import examine, examine_many
+from apenft import apen, examine, examine_many
 from apenft.experiments import TEXTBOOK
 
 from .timing import machine, python, race, save
@@ -86,6 +86,20 @@ def two_workers(n: int) -> dict[str, float]:
     return {k: np.median([t["one"] / t[k] for t in rounds]) for k in ("first", "later")}
 
 
+def long_gap() -> dict[str, float]:
+    """Two sittings of 750 points, a week apart at one sample a second, and with no gap."""
+    (x,) = draw("linear", 1500, 1)
+    apart = np.r_[x[:750], np.full(7 * 86_400, np.nan), x[750:]]
+    return race({"clean": partial(examine, x, rng=0), "spoiled": partial(examine, apart, rng=0)}, 5)
+
+
+def strays(n: int, deviation: float) -> dict[str, float]:
+    """ApEn of noise, clean and with every thousandth value -999."""
+    x = np.random.default_rng(0).normal(0, deviation, n)
+    coded = np.where(np.arange(n) % 1000 == 0, -999, x)
+    return race({"clean": partial(apen, x), "spoiled": partial(apen, coded)}, 2)
+
+
 def first_run() -> dict[str, float]:
     """A newcomer's first command, with nothing compiled, and the same command again."""
     with tempfile.TemporaryDirectory() as cache:
@@ -101,6 +115,12 @@ def measure() -> dict:
         "baseline": [against_baseline(*case) for case in cases],
         "growth": {kind: growth(kind) for kind in PROCESSES},
         "two_workers": {str(n): two_workers(n) for n in (300, 4096)},
+        "awkward": {
+            "`examine`, 1,500 points with a gap of 604,800": long_gap(),
+            "`apen`, 10⁵ points of deviation 1, every thousandth −999": strays(10**5, 1),
+            "The same with 10⁶ points": strays(10**6, 1),
+            "The same with 10⁶ points of deviation 3": strays(10**6, 3),
+        },
         "first_run": first_run(),
     }
 

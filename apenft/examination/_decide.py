@@ -12,6 +12,7 @@ from .._core.checks import Floats
 from .._core.findings import Finding, finding
 from . import _test
 from ._evidence import CLEAR, Evidence, kinds_of
+from ._measure import WHICH_LAG
 from ._prepare import Prepared, steps_round_a_circle, suspects_of, with_masked
 from ._settings import Settings
 from ._test import LEVEL, Outcomes, Simulator, largest_pvalue
@@ -114,7 +115,7 @@ def _lags(trial: Trial, evidence: Evidence) -> tuple[int, ...]:
     """How far back the curved rule looks, in the samples as they were given."""
     step = trial.series.delay * np.median(np.diff(trial.series.places))
     nearest = _test.nearest(trial.outcomes)
-    best = nearest.tables[np.argmax(nearest.sizes)][0, _test.WHICH_LAG]
+    best = nearest.tables[np.argmax(nearest.sizes)][0, WHICH_LAG]
     is_behind_the_gain = (
         best in _CURVED_LAGS or evidence.shares["best lag"] >= evidence.shares["prediction"]
     )

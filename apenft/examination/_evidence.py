@@ -11,8 +11,9 @@ import numpy as np
 from .._core.checks import Floats
 from ..surrogates import NULLS
 from . import _test
+from ._measure import ROUNDING, STATISTICS
 from ._result import NullEvidence, StatisticEvidence
-from ._test import LEVEL, STATISTICS, Outcome, Outcomes
+from ._test import LEVEL, Outcome, Outcomes
 
 #: The statistics that show each kind
 KINDS = {
@@ -75,7 +76,7 @@ def weigh(outcomes: Outcomes, n_resamples: int) -> Evidence:
 def _seen_by(name: str, judges: Sequence[Outcome]) -> StatisticEvidence:
     k = _COLUMN[name]
     columns = [_test.as_evidence(judge.distances)[:, k] for judge in judges]
-    pvalue = max(float(np.mean(column >= column[0] - _test.ROUNDING)) for column in columns)
+    pvalue = max(float(np.mean(column >= column[0] - ROUNDING)) for column in columns)
     distance = float(judges[int(np.argmin([column[0] for column in columns]))].distances[0, k])
     direction = "higher" if distance > 0 else "lower"
     saw = None

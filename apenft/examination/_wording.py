@@ -12,8 +12,8 @@ from .. import __version__
 from .._core.checks import Floats
 from .._core.findings import KINDS, Finding, finding
 from ..nuisances.sampling import Places
-from . import _test
 from ._evidence import Evidence
+from ._measure import PREDICTION
 from ._prepare import SHORTEST, Prepared
 from ._result import NullEvidence, counted, stated_pvalue, stated_share
 from ._test import LEVEL, Outcome
@@ -135,8 +135,8 @@ def _shape(series: Prepared) -> str:
 def reach(series: Prepared, outcome: Outcome) -> str:
     """How strong a curved rule must have been, to be seen in this series."""
     sizes = outcome.sizes
-    roots = np.average(outcome.tables[:, :, _test.PREDICTION], axis=0, weights=sizes)
-    short_by = 3 - outcome.distances[0, _test.PREDICTION]  # standard deviations
+    roots = np.average(outcome.tables[:, :, PREDICTION], axis=0, weights=sizes)
+    short_by = 3 - outcome.distances[0, PREDICTION]  # standard deviations
     needed = min(1, (roots[0] + short_by * roots[1:].std(ddof=1)) ** 3)
     text = (
         f"A curved rule cut the squared error of a linear prediction by {roots[0] ** 3:.1%}. It "

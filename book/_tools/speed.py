@@ -113,6 +113,10 @@ def procedure() -> str:
         [f"N = {int(n):,}", f"{gain['first']:.2f}×", f"{gain['later']:.2f}×"]
         for n, gain in results["two_workers"].items()
     ]
+    awkward = [
+        [name, f"{times['spoiled'] / times['clean']:.1f}×"]
+        for name, times in results["awkward"].items()
+    ]
     first, later = results["first_run"].values()
     parts = [
         table(["Series", "`examine`", "Baseline", "Lead"], leads),
@@ -121,6 +125,9 @@ def procedure() -> str:
         "**`examine_many` on 200 linear series,** two workers over one. A first call has to "
         "start its processes. Each gain is the median of five runs.",
         table(["Series", "First call", "Later calls"], workers),
+        "**Awkward series.** A long gap is never filled. A code such as −999 costs most where it "
+        "makes the tolerance a few deviations wide, since every box then has long edges.",
+        table(["Series", "Time, over a clean one's"], awkward),
         "The very first run has to compile the code. So `apenft examine --example henon` takes "
         f"{first:.0f} s the first time, and {later:.1f} s from then on.",
         f"Measured on: {results['machine']}.",

@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 from apenft import models, nulls
 from apenft._core.autoregression import fit, lag_one, residuals, standardised
 from apenft._core.ranks import normal_scores, orders_of, rows_in_order_of
-from apenft.examination import _test
+from apenft.examination import _measure, _test
 from apenft.experiments import linear_noise
 from apenft.nuisances.sampling import choose_delay
 from apenft.statistics import STATISTICS
@@ -70,7 +70,7 @@ def test_the_meter_gives_the_named_statistics(n, levels):
     made = [STATISTICS[name](m, r, 2) for name, (m, r) in zip(names, settings, strict=True)]
     expected = [statistic.measure(z[None])[0] for statistic in made]
     expected[3] **= 1 / 3
-    assert _test._Meter(z, 2).observed[0, :5] == pytest.approx(expected, abs=1e-7)
+    assert _measure.Meter(z, 2).observed[0, :5] == pytest.approx(expected, abs=1e-7)
 
 
 def test_a_distance_is_that_of_a_fit_without_the_row():

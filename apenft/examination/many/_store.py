@@ -25,7 +25,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from .._test import STATISTICS
+from .._measure import STATISTICS
 
 Row = dict[str, Any]  # the columns; "check"; and under "added", the cells of the user's columns
 Key = tuple[str, int]
