@@ -155,7 +155,7 @@ ABLATIONS = {
         SPOILED, "interpolated", 1024, giving(sampling, "find_resampling", None)
     ),
     "leaving out stuck samples": Ablation(
-        SPOILED, "filled forward", 600, finding_nothing(sampling, "stuck_samples")
+        SPOILED, "filled forward", 600, finding_nothing(sampling, "stuck_samples"), 400
     ),
     "masking gross errors": Ablation(
         OWN, "Lorenz, with a value of -9999", 300, finding_nothing(outliers, "gross_errors")

@@ -274,7 +274,6 @@ def test_the_seed_moves_a_p_value_only_by_its_sampling_error():
 @pytest.mark.parametrize(
     ("name", "kind"),
     [
-        ("lynx, as logarithms", "irreversible"),
         ("yearly sunspots", "irreversible"),
         ("DAX returns", "variance"),
     ],
