@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from . import entropy
+from . import entropy, local_forecast
 from ._core import checks
 from ._core.autoregression import standardised
 from ._core.checks import Floats
@@ -175,7 +175,7 @@ _BLOCK = 256  # times that are handled at once, so that their terms stay in the 
 def _prediction(m: int, r: float, delay: int) -> Statistic:
     """The share of a linear rule's squared error that curves remove. It uses only `delay`."""
     settings = {"statistic": "prediction", "delay": delay}
-    measure = partial(_fitted_to_rows, gain_from_curves, delay)
+    measure = partial(_fitted_to_rows, gain_from_curves, _least_length(delay), delay)
     return Statistic("prediction", measure, settings, (), _SUM_ROUNDING)
 
 
@@ -185,12 +185,12 @@ def _least_length(delay: int) -> int:
 
 
 def _fitted_to_rows(
-    measure: Callable[[Floats, int], float], delay: int, rows: Floats
+    measure: Callable[[Floats, int], float], least: int, delay: int, rows: Floats
 ) -> list[float]:
-    if rows.shape[1] < _least_length(delay):
+    if rows.shape[1] < least:
         raise ValueError(
             f"x is too short: it has {rows.shape[1]} values, and fitting a rule at delay={delay} "
-            f"needs at least {_least_length(delay)}. Use a longer series or a smaller delay"
+            f"needs at least {least}. Use a longer series or a smaller delay"
         )
     return [measure(z, delay) for z in standardised(rows)]
 
@@ -242,17 +242,26 @@ def _fill_curves(terms: Floats, length: int) -> None:
             row[t] = a[t] * b[t] * c[t]
 
 
+def _local_forecast(m: int, r: float, delay: int) -> Statistic:
+    """The share of a linear forecast's squared error that a local one removes. It uses `delay`."""
+    settings = {"statistic": "local-forecast", "delay": delay}
+    least = local_forecast.least_length(delay)
+    measure = partial(_fitted_to_rows, local_forecast.local_gain, least, delay)
+    return Statistic("local forecast", measure, settings, (), _SUM_ROUNDING)
+
+
 # --- Do the large errors of a linear forecast come in clusters? ---
 
 # An error's weight in the recent volatility falls by this factor at each step. Volatility
 # that lasts from a few steps to a few dozen is then seen.
 _FADING = 0.8
+MOST_LAGS = 24
 
 
 def _volatility(m: int, r: float, delay: int) -> Statistic:
     """How far a linear rule's large errors follow other large errors. It uses only `delay`."""
     settings = {"statistic": "volatility", "delay": delay}
-    measure = partial(_fitted_to_rows, _volatility_of, delay)
+    measure = partial(_fitted_to_rows, _volatility_of, _least_length(delay), delay)
     return Statistic("volatility", measure, settings, (), _SUM_ROUNDING)
 
 
@@ -261,8 +270,8 @@ def _volatility_of(z: Floats, delay: int) -> float:
 
 
 def longest_lag(n: int, delay: int) -> int:
-    """How many delays we look back: 24, or a fifteenth of the series."""
-    return max(2, min(24, n // 15 // delay))
+    """How many delays we look back: at most a fifteenth of the series."""
+    return max(2, min(MOST_LAGS, n // 15 // delay))
 
 
 def linear_errors(z: Floats, delay: int) -> Floats:
@@ -322,8 +331,8 @@ def volatility(errors: Floats, delay: int) -> float:
 
 
 @compiled
-def best_lag(z: Floats, errors: Floats, delay: int, lags: int) -> tuple[float, int]:
-    """The root of the largest Lagrange multiplier (LM) statistic of any lag, and that lag.
+def curves_by_lag(z: Floats, errors: Floats, delay: int, roots: Floats) -> None:
+    """Fill in the root of a Lagrange multiplier (LM) statistic for each lag, from 1.
 
     For each lag we ask whether its square, its cube and its product with lag 1 are correlated
     with the errors of a linear forecast. Lee, White and Granger (1993) review tests of this
@@ -338,13 +347,12 @@ def best_lag(z: Floats, errors: Floats, delay: int, lags: int) -> tuple[float, i
         mean, slope = term.sum() / n, dot(term, z) / (dot(z, z) + _TINY)
         for t in range(n):
             term[t] -= mean + z[t] * slope
-    last, best, most = u[(lags - 1) * delay :], 1, -1.0
+    lags = len(roots)
+    last = u[(lags - 1) * delay :]
     for lag in range(1, lags + 1):
         start = (lags - lag) * delay
         share = _explained(square[start:], cube[start:], u[start:], last, errors)
-        if share > most:
-            best, most = lag, share
-    return np.sqrt(len(errors) * max(most, 0)), best
+        roots[lag - 1] = np.sqrt(len(errors) * max(share, 0))
 
 
 @summed_in_any_order
@@ -378,6 +386,7 @@ STATISTICS = MappingProxyType(
         "time-reversal": _time_reversal,
         "prediction": _prediction,
         "volatility": _volatility,
+        "local-forecast": _local_forecast,
     }
 )
 

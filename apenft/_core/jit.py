@@ -62,7 +62,7 @@ def compiled(function: Callable[..., Any], **options: Any) -> Any:
 
 def summed_in_any_order(function: Callable[..., Any]) -> Any:
     """Compile a long sum into vector instructions. Its last bits then vary by processor."""
-    return compiled(function, fastmath={"reassoc"})
+    return compiled(function, fastmath={"reassoc", "contract"})
 
 
 def inlined(function: Callable[..., Any]) -> Any:

@@ -17,12 +17,24 @@ def dot(a: Floats, b: Floats) -> float:
     return total
 
 
-@compiled
+@summed_in_any_order
 def add_products(terms: Floats, length: int, products: Floats) -> None:
     """Add to the upper triangle the product of each two rows, over their first `length` values."""
     for i in range(len(terms)):
-        for j in range(i, len(terms)):
-            products[i, j] += dot(terms[i, :length], terms[j, :length])
+        row, j = terms[i], i
+        while j + 3 <= len(terms):  # three at a time, so that the row is fetched a third as often
+            a, b, c = terms[j], terms[j + 1], terms[j + 2]
+            with_a = with_b = with_c = 0.0
+            for t in range(length):
+                with_a += row[t] * a[t]
+                with_b += row[t] * b[t]
+                with_c += row[t] * c[t]
+            products[i, j] += with_a
+            products[i, j + 1] += with_b
+            products[i, j + 2] += with_c
+            j += 3
+        for k in range(j, len(terms)):
+            products[i, k] += dot(row[:length], terms[k, :length])
 
 
 @compiled
