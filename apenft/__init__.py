@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .studies import describe_study, examine_many, group_test, read_results
     from .surrogates import make_surrogates
 
-__version__ = "0.7.0"
+__version__ = "0.8.0"
 __all__ = [
     "Examination",
     "Finding",

@@ -16,34 +16,16 @@ from numpy.polynomial.hermite_e import hermevander
 from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft
-from scipy.interpolate import BSpline
-from scipy.optimize import minimize
-from scipy.signal import periodogram
 from scipy.special import factorial, ndtr
 
 from ._core import autoregression as ar
 from ._core.checks import Floats
 from ._core.ranks import normal_quantiles, rows_in_order_of
-from .nuisances.outliers import scores_of, winsorised
+from .nuisances.outliers import scores_of, straightened
 from .nuisances.sampling import filled
 
 Complex = NDArray[np.complex128]
-
-
-class Model(NamedTuple):
-    """One version of a null hypothesis, fitted to one piece."""
-
-    data: Floats  # on the scale on which they are compared, with NaN for gaps
-    simulate: Callable[[int, Generator], Floats]  # so many series, one to a row
-
-
-def _on_both_scales(x: Floats, simulate: Callable[[int, Generator], Floats]) -> list[Model]:
-    """Normal scores magnify fine detail, and plain values magnify the extremes.
-
-    Either can make a fair model look wrong, so a null must fail on both scales.
-    """
-    return [Model(scores_of(x), simulate), Model(winsorised(x), simulate)]
-
+Model = Callable[[int, Generator], Floats]  # simulates so many series, one to a row
 
 # --- A linear Gaussian process z, seen through a monotone measurement function: x = g(z) ---
 
@@ -59,64 +41,19 @@ _MODULI = np.sqrt(-np.log((np.arange(64) + 0.5) / 64))
 _WHITE = np.outer(_MODULI, np.exp(2j * np.pi * np.arange(64) / 64)).ravel()
 
 
-_KNOTS = np.r_[0, ndtr(np.linspace(-2.5, 2.5, 11)), 1]  # quantiles, closest in the tails
-_SMOOTH = 0.25  # the share of the variance that a linear forecast leaves
-_MOST_TIES = 0.03  # the share of the samples that have any one value
-
-
-def fit_transformed_gaussian(x: Floats) -> list[Model]:
-    """The spectrum of z comes from the normal scores, or for a smooth series from `_unbent`."""
+def fit_transformed_gaussian(x: Floats) -> Model:
+    """The spectrum of z comes from the normal scores, which undo the instrument."""
     scores, present = scores_of(x), ~np.isnan(x)
     g = np.interp(_Z, normal_quantiles(present.sum()), np.sort(scores[present]))
-    z = filled(scores)
-    is_smooth = np.prod(1 - ar.fit(z, 8) ** 2) < _SMOOTH
-    ties = np.unique(x[present], return_counts=True)[1].max() / present.sum()
-    if is_smooth and ties < _MOST_TIES:
-        z = filled(_unbent(x))
-    return [Model(scores, partial(_gaussian, _hidden_amplitudes(z, g), len(x)))]
+    return partial(_gaussian, _hidden_amplitudes(filled(scores), g), len(x))
 
 
-def _unbent(x: Floats) -> Floats:
-    """The values with the instrument undone, by the spline that makes an autoregression likeliest.
-
-    Normal scores undo it too, but only roughly, since one run of z is never exactly Gaussian. In
-    a smooth series that roughness hides the spectrum. With the spline h, the log-likelihood is
-    Σ log h'(x) less half the squared residuals of h(x), and Newton's method finds its peak.
-    """
-    present = ~np.isnan(x)
-    values = ar.standardised(x[present])
-    knots = np.pad(np.unique(np.quantile(values, _KNOTS)), 3, "edge")
-    ramps = BSpline(knots, np.tri(len(knots) - 4)[:, 1:], 3)  # each rises from 0 to 1
-    heights, slopes = ramps(values), ramps(values, 1)
-    heights -= heights.mean(axis=0)
-    weights = np.maximum(np.linalg.lstsq(heights, scores_of(values))[0], 1e-3)
-    for _ in range(4):
-        partials = ar.fit(ar.standardised(heights @ weights), 16)
-        # A residual that reaches across a gap says nothing about the curve.
-        times = np.flatnonzero(present)
-        is_whole = times[len(partials) :] - times[: len(times) - len(partials)] == len(partials)
-        residuals = np.array([ar.residuals(ramp, partials) for ramp in heights.T])
-        if is_whole.mean() > 0.1:
-            residuals = residuals[:, is_whole]
-        squares = residuals @ residuals.T * len(values) / residuals.shape[1]
-        weights /= np.sqrt(weights @ squares @ weights / len(values))
-        for _ in range(3):
-            relative = slopes / (slopes @ weights)[:, None]
-            gradient = relative.sum(axis=0) - squares @ weights
-            step = np.linalg.lstsq(squares + relative.T @ relative, gradient)[0]
-            weights += step / max(1, -2 * (relative @ step).min())  # so that h keeps rising
-    unbent = x.copy()
-    unbent[present] = heights @ weights
-    return unbent
-
-
-def _hidden_amplitudes(scores: Floats, g: Floats, doubt: float = 0) -> Floats:
+def _hidden_amplitudes(scores: Floats, g: Floats) -> Floats:
     """The Fourier amplitudes of z, such that g(z) has the spectrum of the scores.
 
     Write g as a sum of Hermite polynomials, with weights c_k. If z has the autocorrelation ρ at
     some lag, then g(z) has Σ c_k² ρ^k there. We invert that at every lag, as the ARTA method of
-    Cario and Nelson (1998) does. Where z would hold less than the share `doubt` of the power at
-    some frequency, we take that for an error of estimation, and give it none.
+    Cario and Nelson (1998) does.
     """
     size = 2 * next_fast_len(len(scores))  # twice as long, so that a simulation is not a loop
     partials = ar.fit(scores)
@@ -126,8 +63,7 @@ def _hidden_amplitudes(scores: Floats, g: Floats, doubt: float = 0) -> Floats:
     seen = np.maximum.accumulate(_POWERS_OF_RHO @ weights)
     rho = np.interp(irfft(spectrum), seen, _RHO)
     rho[0] = 1
-    share = weights[0] * rfft(rho).real / spectrum
-    share = np.maximum(np.minimum(share, 2 * (share - doubt)), 1e-3)
+    share = np.maximum(weights[0] * rfft(rho).real / spectrum, 1e-3)
     return np.sqrt(share * spectrum * _fine_structure(ar.residuals(scores, partials), size))
 
 
@@ -149,12 +85,12 @@ _LEAST_GAIN = 6  # in log-likelihood, before we give up the autoregression's own
 _REACH, _CLEAR = 12, 2.5  # the lags that may be mixed, and the standard errors that show it
 
 
-def fit_linear(x: Floats) -> list[Model]:
-    """The null's versions: without measurement noise, and with it."""
-    return [*fit_noiseless_linear(x), *_fit_noisy_linear(x)]
+def _fit_straightened(x: Floats) -> Model:
+    """A curved instrument may hide the linear process, which then shows in the normal scores."""
+    return fit_linear(straightened(x), caution=2)
 
 
-def fit_noiseless_linear(x: Floats, caution: float = 2) -> list[Model]:
+def fit_linear(x: Floats, caution: float = 1) -> Model:
     """The sieve bootstrap (Bühlmann 2002): fit an autoregression, and resample its residuals."""
     z = filled(x)
     partials = ar.fit(z)
@@ -167,7 +103,7 @@ def fit_noiseless_linear(x: Floats, caution: float = 2) -> list[Model]:
     # if anything, which is the safe side where only more regularity counts as evidence.
     error = min(0.5, caution * np.sqrt((len(partials) + 1) / len(x)))
     innovations = ar.standardised(_deconvolved(innovations[~is_near_a_gap], error))
-    return _on_both_scales(x, partial(_bootstrap, partials, innovations, all_pass, len(x)))
+    return partial(_bootstrap, partials, innovations, all_pass, len(x))
 
 
 def _unmixed(residuals: Floats, partials: Floats) -> tuple[Floats, Floats]:
@@ -257,104 +193,47 @@ def _deconvolved(values: Floats, noise: float) -> Floats:
     return np.interp(shares, np.r_[0, np.cumsum(weights)], edges)
 
 
-# --- The same with white Gaussian measurement noise ---
-
-_MOST_ORDER = 3  # under noise, no finer detail of a response can be seen
-_MOST_SENSOR_NOISE = 0.8  # in deviations of the series
-_BANDS = 150  # of the periodogram, narrowest at the low frequencies
-_CAUTION = 1.5  # as in fit_noiseless_linear
-
-
-def _fit_noisy_linear(x: Floats) -> list[Model]:
-    """An autoregression under noise. Its residuals are innovations plus filtered noise.
-
-    Wiener's filter keeps the frequencies at which the innovations are the louder. What it gives is
-    each innovation plus an error of known size, which we deconvolve from their distribution.
-    """
-    z = filled(x)
-    noise, partials = _whittle_fit(z)
-    scale = np.sqrt((1 - noise**2) * np.prod(1 - partials**2))  # of the innovations
-    residuals = ar.residuals(z, partials) / scale
-    noise_power = abs(noise / scale * rfft(ar.whitening_filter(partials), len(residuals))) ** 2
-    wiener = 1 / (1 + noise_power)
-    estimates = irfft(wiener * rfft(residuals), len(residuals)) / wiener.mean()
-    error = np.sqrt(1 / wiener.mean() - 1)
-    innovations = ar.standardised(_deconvolved(estimates, _CAUTION * error))
-    return _on_both_scales(x, partial(_noisy_bootstrap, partials, innovations, noise, len(x)))
-
-
-def _whittle_fit(z: Floats) -> tuple[float, Floats]:
-    """The noise and the partial autocorrelations whose spectrum best fits the periodogram.
-
-    The measure of fit is Whittle's likelihood, and Akaike's criterion chooses the order. The
-    search is local: for a spectrum of sharp lines, it can stop short of the best fit.
-    """
-    frequencies, power = periodogram(z, window=("tukey", 0.1))  # tapered, since the ends leak
-    starts = np.unique(np.geomspace(1, len(power) - 1, _BANDS).astype(int))
-    widths = np.diff(starts, append=len(power))
-    power = np.add.reduceat(power, starts) / widths
-    frequencies = np.add.reduceat(frequencies, starts) / widths
-    angles = 2 * np.pi * np.outer(frequencies, np.arange(_MOST_ORDER + 1))
-    cosines, sines, shares = np.cos(angles), np.sin(angles), widths / widths.sum()
-
-    def cost(parameters: Floats) -> float:
-        # Through tanh, a partial near ±1 is no harder to find than one near 0.
-        noise, partials = parameters[0], np.tanh(parameters[1:])
-        weights, terms = ar.whitening_filter(partials), len(parameters)
-        # Written out, since `abs` would lose the complex step that gives the slopes.
-        response = (cosines[:, :terms] @ weights) ** 2 + (sines[:, :terms] @ weights) ** 2
-        spectrum = (1 - noise**2) * np.prod(1 - partials**2) / response + noise**2
-        level = shares @ (power / spectrum) + 1e-300
-        return shares @ np.log(level * spectrum) + len(partials) / widths.sum()
-
-    fits, start = [], np.array([0.3, np.arctanh(np.clip(ar.lag_one(z), -0.99, 0.99))])
-    for order in range(1, _MOST_ORDER + 1):
-        bounds = [(0.01, _MOST_SENSOR_NOISE), *[np.arctanh([-0.999, 0.999])] * order]
-        # A complex step gives exact slopes. Finite differences would magnify rounding, until the
-        # fit depended on the processor and on the data's units.
-        fits.append(minimize(cost, start, method="SLSQP", jac="cs", bounds=bounds, tol=1e-10))
-        start = np.r_[fits[-1].x, 0]
-    best = min(fits, key=lambda fit: fit.fun).x
-    return best[0], np.tanh(best[1:])
-
-
-def _noisy_bootstrap(
-    partials: Floats, innovations: Floats, noise: float, n: int, count: int, rng: Generator
-) -> Floats:
-    runs = _bootstrap(partials, innovations, np.ones(1), n, count, rng)
-    return np.sqrt(1 - noise**2) * runs + rng.normal(0, noise, runs.shape)
-
-
 # --- The first null again, with white Gaussian measurement noise: x = g(z) + noise ---
 
 # In deviations of the series. With more, noise on a two-level instrument could mimic a process
 # that really switches between two states.
 _MOST_NOISE = 1 / 3
-_SHARES_OF_MOST_NOISE = 1, 0.5
-_DOUBT = 0.5  # see _hidden_amplitudes; a smoother z looks more nonlinear, which is the safe side
+_OFFSETS = normal_quantiles(8)  # which stand for the noise, in its deviations
+_MOST_MISMATCH = 1.36  # over the root of the length: the 5% point of Kolmogorov and Smirnov's test
 
 
-def fit_noisy_instrument(x: Floats) -> list[Model]:
-    """We do not know how noisy the instrument is, so this null has several versions.
-
-    The noise must fit under the floor of the spectrum, and we try that much and half as much.
-    """
-    scores, present = scores_of(x), ar.standardised(x[~np.isnan(x)])
-    whole, quantiles = filled(scores), normal_quantiles(len(present))
+def fit_noisy_instrument(x: Floats) -> Model:
+    """We do not know how noisy the instrument is, so we allow as much noise as the series does."""
+    scores, present = scores_of(x), ~np.isnan(x)
     floor = np.sqrt(np.quantile(ar.spectrum(ar.fit(filled(x)), 512), 0.1))
-    models = []
-    for share in _SHARES_OF_MOST_NOISE:
-        noise = share * min(_MOST_NOISE, 1.2 * floor)  # with room for the error of the floor
-        readings = _deconvolved(present, noise)
-        # For each z, the normal score that we expect once the noise is added
-        offsets = noise * normal_quantiles(8)
-        noisy = np.sort((readings[:, None] + offsets).ravel())[4::8]
-        g = np.interp(_Z, quantiles, readings)[:, None] + offsets
-        expected = np.interp(g, noisy, np.sort(scores[~np.isnan(x)])).mean(axis=1)
-        amplitudes = _hidden_amplitudes(whole, expected, _DOUBT)
-        readings = np.interp(normal_quantiles(len(x)), quantiles, readings)
-        models += _on_both_scales(x, partial(_with_noise, amplitudes, readings, noise))
-    return models
+    most = min(_MOST_NOISE, 1.2 * floor)  # with room for the error of the spectrum's floor
+    noise, readings = _noise_and_readings(np.sort(ar.standardised(x[present])), most)
+    # For each z, the normal score that we expect once the noise is added
+    quantiles = normal_quantiles(len(readings))
+    g = np.interp(_Z, quantiles, readings)[:, None] + noise * _OFFSETS
+    expected = np.interp(g, _blurred(readings, noise), np.sort(scores[present])).mean(axis=1)
+    amplitudes = _hidden_amplitudes(filled(scores), expected)
+    readings = np.interp(normal_quantiles(len(x)), quantiles, readings)
+    return partial(_with_noise, amplitudes, readings, noise)
+
+
+def _noise_and_readings(values: Floats, most: float) -> tuple[float, Floats]:
+    """The most noise that can have blurred these sorted values, and what they were before it.
+
+    Noise smooths a histogram. So where the values have a sharp edge, there was little of it.
+    """
+    shares = np.arange(len(values)) / len(values)
+    for noise in most * 0.6 ** np.arange(5):
+        readings = _deconvolved(values, noise)
+        expected = np.searchsorted(_blurred(readings, noise), values) / len(values)
+        if abs(expected - shares).max() < _MOST_MISMATCH / np.sqrt(len(values)):
+            break
+    return noise, readings
+
+
+def _blurred(readings: Floats, noise: float) -> Floats:
+    """Sorted values that are spread as these would be with the noise added."""
+    return np.sort((readings[:, None] + noise * _OFFSETS).ravel())[4::8]
 
 
 def _with_noise(
@@ -364,3 +243,21 @@ def _with_noise(
     runs = rows_in_order_of(z, readings)
     runs += rng.normal(0, noise, z.shape)
     return runs
+
+
+class FittedNull(NamedTuple):
+    description: str
+    fit: Callable[[Floats], Model]
+
+
+_TRANSFORMED = "a linear Gaussian process seen through a monotone instrument"
+#: The nulls of `examine`, in the order in which it tries them
+NULLS = {
+    "transformed-gaussian": FittedNull(_TRANSFORMED, fit_transformed_gaussian),
+    "linear": FittedNull(
+        "a linear process driven by independent noise of any distribution, perhaps seen through a "
+        "monotone instrument",
+        _fit_straightened,
+    ),
+    "noisy-instrument": FittedNull(f"{_TRANSFORMED} that adds noise", fit_noisy_instrument),
+}

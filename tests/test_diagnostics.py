@@ -8,6 +8,7 @@ import pytest
 from files import RR, saved, table
 from samples import KICKS, NOISE, SPOILED, T
 from scipy.io import savemat, wavfile
+from scipy.signal import butter, lfilter
 
 from apenft import (
     diagnose,
@@ -19,7 +20,6 @@ from apenft import (
 from apenft._core import findings
 from apenft.cli import main
 from apenft.experiments import linear_noise
-from benchmarks import processes
 
 
 def codes(findings):
@@ -34,7 +34,7 @@ def of_examine(x, **settings):
     return examine(x, n_resamples=19, rng=0, **settings).findings
 
 
-OVERSAMPLED = processes.NULLS["transformed-gaussian"]["oversampled low-pass"]
+OVERSAMPLED = lfilter(*butter(4, 0.01), np.random.default_rng(0).normal(size=5300))[-300:]
 HENON = models.henon(len(NOISE))
 # These codes are promised not to change.
 CASES = {
@@ -61,12 +61,8 @@ CASES = {
     "never-steady": lambda: of_examine(HENON[:180] + 9 * (T[:180] >= 90)),
     "noise-free": lambda: examine(np.sin(T / 3)).findings,
     "chirp": lambda: of_examine(np.sin(T[:500] ** 2 / 700) + NOISE[:500] / 20),
-    "drift-remains": lambda: of_examine(
-        linear_noise([1.95, -0.96], 1024, 0).clip(0) + 300 * (T > 500)
-    ),
     "wraps": lambda: of_examine(np.cumsum(KICKS) % 9),
-    "few-swings": lambda: of_examine(OVERSAMPLED(300, np.random.default_rng(0))),
-    "cycle-remains": lambda: of_examine(T[:300] / 12.744 % 1 + KICKS[:300] / 1000),
+    "few-swings": lambda: of_examine(OVERSAMPLED),
     "untreated": lambda: of_examine(HENON * np.where(T < 500, 1, 3), pieces=False),
     "seams-in-view": lambda: of_ft(np.sin(T / 3) + NOISE / 20, method="cycle-shuffle"),
     "too-many-gaps": lambda: examine(np.where(NOISE > 0, np.nan, NOISE)).findings,
@@ -104,6 +100,8 @@ def test_every_listed_kind_has_a_test():
     elsewhere = (
         "iaaft-not-converged",
         "open-to-seed",
+        "immaterial",
+        "never-even",
         "rows-joined",
         "abnormal-beats",
         "jumps-in-view",

@@ -11,7 +11,6 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -212,15 +211,16 @@ def _in_full(source: _Source, options: argparse.Namespace, results: Results) -> 
 
 
 def _examine(source: _Source, options: argparse.Namespace) -> "Examination":
-    from ..examination import examine
+    from ..examination._examine import Recorded, examine
 
     x, of_file = source.load()
-    settings = _settings_of_examine(options)
-    settings["rate"] = options.rate or source.rate
-    result = examine(
-        x, **settings, rng=options.seed, workers=options.workers, progress=_is_watched()
+    return examine(
+        Recorded(x, source.rate, of_file),
+        **_settings_of_examine(options),
+        rng=options.seed,
+        workers=options.workers,
+        progress=_is_watched(),
     )
-    return replace(result, findings=[*of_file, *result.findings])
 
 
 def _of_the_paper(series: Floats, seed: int) -> Report:

@@ -4,6 +4,7 @@
 intersection-union test keeps its level with no correction.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,17 +12,14 @@ import numpy as np
 from .._core.checks import Floats
 from .._core.findings import Finding, finding
 from . import _test
-from ._evidence import CLEAR, Evidence, kinds_of
-from ._measure import WHICH_LAG
-from ._prepare import Prepared, steps_round_a_circle, suspects_of, with_masked
+from ._evidence import Evidence, could_be_material, floors_for, kinds_of, weigh
+from ._prepare import Prepared, as_an_angle, suspects_of, with_masked
 from ._settings import Settings
-from ._test import LEVEL, Outcomes, Simulator, largest_pvalue
+from ._test import Outcomes, Simulator, largest_pvalue
 from ._wording import runs
 
 _CURVED_LAGS = 1, 2, 3  # of the statistic "prediction"
-# What a change of level, loudness or pace leaves behind shows mostly in ApEn, and seldom makes
-# any other statistic stand so many deviations out.
-_BEYOND_DRIFT = 4
+_WHEN_MASKED = 0.25  # of the floors, since masking takes some of a real effect with it
 
 
 class Trial(NamedTuple):
@@ -29,7 +27,8 @@ class Trial(NamedTuple):
 
     series: Prepared
     outcomes: Outcomes
-    hangs_on: Finding | None = None  # the outliers, if the nulls fail only while they stay in
+    evidence: Evidence
+    hangs_on: Finding | None = None  # the outliers, if a rejection holds only while they stay in
 
 
 class Decision(NamedTuple):
@@ -43,15 +42,28 @@ class Decision(NamedTuple):
 
 def try_nulls(given: Floats, series: Prepared, settings: Settings, simulator: Simulator) -> Trial:
     """Test the nulls. A rejection must then also hold without outliers, and round a circle."""
-    trial = Trial(series, simulator.test_nulls(series.samples, series.delay))
-    if largest_pvalue(trial.outcomes) <= LEVEL:
+    trial = _tried(series, simulator)
+    if not trial.evidence.fitting_null:
         trial = _without_outliers(trial, settings, simulator)
-    if largest_pvalue(trial.outcomes) <= LEVEL:
-        trial = _as_an_angle(trial, given, simulator)
+    if trial.evidence.material and not _is_foretold(trial):
+        trial = _round_a_circle(trial, given, simulator)
     return trial
 
 
+def _tried(series: Prepared, simulator: Simulator, leniency: float = 1) -> Trial:
+    floors = floors_for(series, leniency)
+    outcomes = simulator.test_nulls(series, partial(could_be_material, series, floors))
+    return Trial(series, outcomes, weigh(outcomes, simulator.n_resamples, series, floors))
+
+
+def _is_foretold(trial: Trial) -> bool:
+    """What a local rule forecasts well is the signal, and neither an artefact nor a wrap."""
+    return "local forecast" in trial.evidence.material
+
+
 def _without_outliers(trial: Trial, settings: Settings, simulator: Simulator) -> Trial:
+    if settings.outliers is True and _is_foretold(trial):
+        return trial
     found = suspects_of(trial.series, settings)
     if not found.any():
         return trial
@@ -59,28 +71,31 @@ def _without_outliers(trial: Trial, settings: Settings, simulator: Simulator) ->
     if settings.outliers is False:
         detail = f"there are outliers at {runs(places)}."
         return trial._replace(series=trial.series.despite(detail, int(places[0])))
-    series = with_masked(trial.series, found)
-    outcomes = simulator.test_nulls(series.samples, series.delay)
-    if largest_pvalue(outcomes) <= LEVEL:
-        return Trial(series, max(outcomes, trial.outcomes, key=largest_pvalue))
-    detail = f"every null is rejected only if {runs(places)} stay in."
-    return Trial(series, outcomes, finding("hangs-on-points", detail, int(places[0])))
+    masked = _tried(with_masked(trial.series, found), simulator, _WHEN_MASKED)
+    if masked.evidence.fitting_null:
+        detail = f"every null is rejected only if {runs(places)} stay in."
+        return masked._replace(hangs_on=finding("hangs-on-points", detail, int(places[0])))
+    return max(masked, trial, key=_weakness)._replace(series=masked.series)
 
 
-def _as_an_angle(trial: Trial, given: Floats, simulator: Simulator) -> Trial:
-    steps = steps_round_a_circle(trial.series, given)
-    if steps is None or largest_pvalue(simulator.test_nulls(steps.samples, steps.delay)) <= LEVEL:
+def _weakness(trial: Trial) -> tuple[bool, float]:
+    return not trial.evidence.material, largest_pvalue(trial.outcomes)
+
+
+def _round_a_circle(trial: Trial, given: Floats, simulator: Simulator) -> Trial:
+    angle = as_an_angle(trial.series, given)
+    if angle is None or _tried(angle, simulator).evidence.material:
         return trial
     detail = (
-        "it leaps between its greatest and least values, and with those two joined its steps "
-        "could be linear."
+        "it leaps between its greatest and least values, and with those two joined it could be "
+        "linear."
     )
     return trial._replace(series=trial.series.doubting("wraps", detail))
 
 
-def decide(trial: Trial, evidence: Evidence) -> Decision:
-    findings, nearest = [], _test.nearest(trial.outcomes)
-    if not nearest.is_settled:
+def decide(trial: Trial) -> Decision:
+    findings, evidence, nearest = [], trial.evidence, _test.nearest(trial.outcomes)
+    if not nearest.is_settled and nearest.drawn >= _test.TO_SETTLE:
         detail = (
             f"after {nearest.drawn:,} simulations the nearest null has p = {nearest.pvalue:.3f}."
         )
@@ -89,36 +104,28 @@ def decide(trial: Trial, evidence: Evidence) -> Decision:
         if trial.hangs_on:
             findings.append(trial.hangs_on)
         return Decision("no evidence", findings)
-    if doubts := _doubts(trial.series, evidence):
+    doubts = trial.series.doubts
+    if not evidence.material:
+        detail = (
+            f"an effect size of {evidence.effect.size:.3f} could come from the fit of the nulls."
+        )
+        doubts = (*doubts, finding("immaterial", detail))
+    if doubts:
         return Decision("inconclusive", [*doubts, *findings], doubts)
 
     findings = [*trial.series.untreated, *findings]
     kinds = kinds_of(evidence)
     if "mean" not in kinds:
         return Decision("nonlinear", findings, kinds=kinds)
-    gain = max(evidence.shares["prediction"], evidence.shares["best lag"])
-    return Decision("nonlinear", findings, (), kinds, _lags(trial, evidence), gain)
+    gain = max(evidence.shares[name] for name in ("local forecast", "prediction", "best lag"))
+    return Decision("nonlinear", findings, (), kinds, _lags(trial), gain)
 
 
-def _doubts(series: Prepared, evidence: Evidence) -> tuple[Finding, ...]:
-    """The causes, short of nonlinearity, that could have made every null fail."""
-    distance = {name: seen.distance for name, seen in evidence.by_statistic.items()}
-    has_a_rule = max(distance["prediction"], distance["best lag"]) > CLEAR
-    is_plain = max(distance["volatility"], abs(distance["time reversal"])) > _BEYOND_DRIFT
-    if series.may_drift and not has_a_rule and not is_plain:
-        detail = "it shows signs of a step, and no statistic sees more than one could leave."
-        series = series.doubting("drift-remains", detail)
-    return series.doubts
-
-
-def _lags(trial: Trial, evidence: Evidence) -> tuple[int, ...]:
+def _lags(trial: Trial) -> tuple[int, ...]:
     """How far back the curved rule looks, in the samples as they were given."""
     step = trial.series.delay * np.median(np.diff(trial.series.places))
-    nearest = _test.nearest(trial.outcomes)
-    best = nearest.tables[np.argmax(nearest.sizes)][0, WHICH_LAG]
-    is_behind_the_gain = (
-        best in _CURVED_LAGS or evidence.shares["best lag"] >= evidence.shares["prediction"]
-    )
-    if is_behind_the_gain and evidence.by_statistic["best lag"].pvalue <= LEVEL:
+    shares, best = trial.evidence.shares, trial.evidence.best_lag
+    is_behind_the_gain = best in _CURVED_LAGS or shares["best lag"] >= shares["prediction"]
+    if is_behind_the_gain and shares["best lag"] > 0:
         return (round(best * step),)
     return tuple(round(lag * step) for lag in _CURVED_LAGS)

@@ -4,14 +4,22 @@ All three come from one table, that of the data beside the simulations, so they 
 """
 
 from collections.abc import Sequence
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtr
 
+from .._core import autoregression as ar
 from .._core.checks import Floats
-from ..surrogates import NULLS
+from .._core.ranks import rows_in_order_of
+from ..local_forecast import TIMES
+from ..nuisances.outliers import straightened
+from ..nuisances.sampling import bridged
+from ..nulls import NULLS
 from . import _test
-from ._measure import ROUNDING, STATISTICS
+from ._measure import LAGS, NOTABLE_GAIN, ROUNDING, STATISTICS, column, gain_on_both_scales
+from ._prepare import Prepared
 from ._result import NullEvidence, StatisticEvidence
 from ._test import LEVEL, Outcome, Outcomes
 
@@ -21,11 +29,23 @@ KINDS = {
     "variance": ("volatility",),
     "irreversible": ("time reversal",),
 }
-CLEAR = 3  # standard deviations
-_COLUMN = {name: k for k, name in enumerate(STATISTICS)}
-_SIZED = [name for names in KINDS.values() for name in names]
-_BY_CHANCE = 1.5  # standard deviations, within which an effect size is 0
+#: No fitted null is exact, so a long enough series rejects them all. A rejection is *material* if
+#: some statistic explains this share of a variance beyond every null. The first three can bend more
+#: freely, and so find more in a linear series that the nulls only nearly fit.
+MATERIAL = {
+    "local forecast": 0.25,
+    "prediction": 0.04,
+    "time reversal": 0.04,
+    "volatility": 0.004,
+    "best lag": 0.002,
+}
+_NULL_ERROR = 0.3  # of the share that a null itself shows, which may be out by so much
+_CLEAR = 3  # standard deviations
 _ECHO = 0.05  # of the stronger kind's effect size; see `kinds_of`
+# The statistics that measure a share, and the distances within which chance explains it. The best
+# of many lags lies further out by chance than one statistic does.
+_BY_CHANCE = {"prediction": 1.5, "volatility": 1.5, "time reversal": 1.5} | dict.fromkeys(LAGS, 2.5)
+_LOCAL_RUNS = 2  # of each null, for the gain that the local forecast has in it
 # Standard errors on each side of an effect size. It is more than 2, since the errors of a
 # nonlinear series are not independent. `make study` measures the coverage.
 _MARGIN = 2.5
@@ -41,15 +61,46 @@ class Evidence(NamedTuple):
     by_null: dict[str, NullEvidence]
     fitting_null: str | None
     by_statistic: dict[str, StatisticEvidence]
-    shares: dict[str, float]  # the effect size of each statistic that shows a kind
+    shares: dict[str, float]  # the effect size of each statistic in `MATERIAL`
+    material: set[str]  # those that pass their floors, if every null is rejected
+    best_lag: int  # in delays
     effect: Effect
 
 
-def weigh(outcomes: Outcomes, n_resamples: int) -> Evidence:
+def floors_for(series: Prepared, leniency: float) -> dict[str, float]:
+    """The heavier the tails of the innovations, the worse every null fits, and the more we ask."""
+    factor = leniency * max(1, _kurtosis(series) / 3)  # a Gaussian's kurtosis is 3
+    return {name: factor * least for name, least in MATERIAL.items()}
+
+
+def _kurtosis(series: Prepared) -> float:
+    z = bridged(straightened(series.fullest))
+    return float(np.mean(ar.standardised(ar.residuals(z, ar.fit(z))) ** 4))
+
+
+def _past_their_floors(judges: Sequence[Outcome], floors: dict[str, float]) -> set[str]:
+    """The statistics, other than the local forecast, that do so against every one of the nulls."""
+    tables, found = [_shares(judge, _NULL_ERROR) for judge in judges], set()
+    for name in _BY_CHANCE:
+        statistic = "best lag" if name in LAGS else name
+        if all(table[name][0] >= floors[statistic] for table in tables):
+            found.add(statistic)
+    return found
+
+
+def could_be_material(series: Prepared, floors: dict[str, float], outcome: Outcome) -> bool:
+    """Does any statistic come within half of its floor, against this null alone?"""
+    halves = {name: floor / 2 for name, floor in floors.items()}
+    return bool(_past_their_floors([outcome], halves)) or series.local_gain > NOTABLE_GAIN
+
+
+def weigh(
+    outcomes: Outcomes, n_resamples: int, series: Prepared, floors: dict[str, float]
+) -> Evidence:
     """A null that fits judges every statistic. If none fits, each faces the null nearest to it."""
     by_null = {}
     for name, outcome in outcomes.items():
-        distances = dict(zip(STATISTICS, outcome.distances[0].tolist(), strict=True))
+        distances = {key: float(outcome.distances[0, column(key)]) for key in STATISTICS}
         is_early = outcome.drawn < n_resamples
         by_null[name] = NullEvidence(
             NULLS[name].description, outcome.pvalue, outcome.drawn, distances, is_early
@@ -61,23 +112,35 @@ def weigh(outcomes: Outcomes, n_resamples: int) -> Evidence:
     by_statistic = {name: _seen_by(name, judges) for name in STATISTICS}
 
     tables = [_shares(judge) for judge in judges]
-    observed = np.array([table[0] for table in tables])  # a row for each judge
-    shares = dict(zip(_SIZED, observed.min(axis=0).tolist(), strict=True))
-    leader = int(observed.min(axis=0).argmax())
-    nearest = int(observed[:, leader].argmin())
-    effect = Effect(
-        size=shares[_SIZED[leader]],
-        interval=_interval(judges[nearest], leader, shares[_SIZED[leader]]),
-        by_chance=float(np.quantile(tables[nearest][1:].max(axis=1), 0.95)),
-    )
-    return Evidence(by_null, fitting, by_statistic, shares, effect)
+    shares = {name: min(float(table[name][0]) for table in tables) for name in _BY_CHANCE}
+    leader = max(shares, key=shares.__getitem__)
+    nearest = int(np.argmin([table[leader][0] for table in tables]))
+    by_chance = float(np.quantile(np.max(list(tables[nearest].values()), axis=0)[1:], 0.95))
+    effect = Effect(shares[leader], _interval(judges[nearest], leader, shares[leader]), by_chance)
+
+    shares["local forecast"] = local = 0.0 if fitting else _local_share(judges, series)
+    if local > effect.size:
+        # The squared errors of so many forecasts give their ratio to within this share of itself.
+        margin = (1 - local) * _MARGIN * np.sqrt(4 / min(TIMES, max(judges[0].sizes)))
+        effect = Effect(local, (max(0.0, local - margin), local + margin), by_chance)
+    by_lag = [shares.pop(lag) for lag in LAGS]
+    shares["best lag"] = max(by_lag)
+    best_lag = 1 + int(np.argmax(by_lag))
+    material = set() if fitting else _past_their_floors(judges, floors)
+    if local >= MATERIAL["local forecast"]:
+        material.add("local forecast")
+    return Evidence(by_null, fitting, by_statistic, shares, material, best_lag, effect)
 
 
 def _seen_by(name: str, judges: Sequence[Outcome]) -> StatisticEvidence:
-    k = _COLUMN[name]
-    columns = [_test.as_evidence(judge.distances)[:, k] for judge in judges]
-    pvalue = max(float(np.mean(column >= column[0] - ROUNDING)) for column in columns)
-    distance = float(judges[int(np.argmin([column[0] for column in columns]))].distances[0, k])
+    seen = [_test.as_evidence(judge.distances, name) for judge in judges]
+    nearest = int(np.argmin([evidence[0] for evidence in seen]))
+    if name in _test.SCORED:
+        pvalue = max(float(np.mean(evidence >= evidence[0] - ROUNDING)) for evidence in seen)
+    else:  # too few simulations were measured for a rank, so we use Student's t
+        measured = np.sum(~np.isnan(judges[nearest].tables[0, 1:, column(name)]))
+        pvalue = max(float(stdtr(measured - 3, -seen[nearest][0])), 1 / len(seen[nearest]))
+    distance = float(judges[nearest].distances[0, column(name)])
     direction = "higher" if distance > 0 else "lower"
     saw = None
     if pvalue <= 0.01:
@@ -86,21 +149,24 @@ def _seen_by(name: str, judges: Sequence[Outcome]) -> StatisticEvidence:
 
 
 def kinds_of(evidence: Evidence) -> tuple[str, ...]:
-    """The kinds that have a statistic with p at most 0.05, and an effect size above 0.
+    """The kinds that have an effect size above 0, if it is material or has p at most 0.05.
 
     A curved rule makes the errors of a linear one cluster a little, and clustered errors let a
     curve fit by luck. So the weaker of those two kinds is named only if it is more than an echo.
     """
     seen, shares = evidence.by_statistic, evidence.shares
     distance, share = {}, {}
+    if "local forecast" in evidence.material:
+        distance["mean"], share["mean"] = np.inf, shares["local forecast"]
     for kind, names in KINDS.items():
-        passed = [name for name in names if seen[name].pvalue <= LEVEL and shares[name] > 0]
-        if passed:
-            distance[kind] = max(abs(seen[name].distance) for name in passed)
-            share[kind] = max(shares[name] for name in passed)
+        for name in names:
+            is_clear = seen[name].pvalue <= LEVEL and shares[name] > 0
+            if is_clear or name in evidence.material:
+                distance[kind] = max(distance.get(kind, 0), abs(seen[name].distance))
+                share[kind] = max(share.get(kind, 0), shares[name])
     if "mean" in distance and "variance" in distance:
         weaker, stronger = sorted(["mean", "variance"], key=distance.__getitem__)
-        if distance[weaker] < CLEAR or share[weaker] < _ECHO * share[stronger]:
+        if distance[weaker] < _CLEAR or share[weaker] < _ECHO * share[stronger]:
             del distance[weaker]
     return tuple(distance)
 
@@ -108,56 +174,71 @@ def kinds_of(evidence: Evidence) -> tuple[str, ...]:
 # --- The effect size ---
 
 
-def _correlations(table: Floats, n: int) -> Floats:
-    """The statistics that show a kind, on scales whose squares are shares of a variance."""
-    return np.column_stack(
-        [
-            table[:, _COLUMN["prediction"]].clip(0) ** 1.5,
-            table[:, _COLUMN["best lag"]].clip(0) / np.sqrt(n),
-            table[:, _COLUMN["volatility"]],
-            table[:, _COLUMN["time reversal"]] / np.sqrt(n),
-        ]
-    )
+def _as_correlation(name: str, values: Floats, n: int) -> Floats:
+    """A statistic on the scale whose square is a share of a variance."""
+    if name == "prediction":
+        return values.clip(0) ** 1.5
+    if name == "volatility":
+        return values
+    return values / np.sqrt(n)
 
 
-def _seen_and_expected(outcome: Outcome) -> tuple[Floats, Floats]:
-    """For each series, its `_correlations`, and those that the other series lead us to expect."""
-    seen, expected = [], []
-    for table, n in zip(outcome.tables, outcome.sizes, strict=True):
-        seen.append(_correlations(table, n))
-        expected.append(_correlations(table[:, : len(STATISTICS)] - _test.excesses(table), n))
-    weights = outcome.sizes
-    return np.average(seen, axis=0, weights=weights), np.average(expected, axis=0, weights=weights)
+def _seen_and_expected(outcome: Outcome, names: list[str]) -> dict[str, Floats]:
+    """Two rows for each statistic: its value in each series, and what the others would predict."""
+    found, sizes = dict.fromkeys(names, np.zeros(1)), outcome.sizes
+    for table, n in zip(outcome.tables, sizes, strict=True):
+        both = np.array([table, table - _test.excesses(table)])
+        for name in names:
+            part = _as_correlation(name, both[:, :, column(name)], n)
+            found[name] = found[name] + part * n / sum(sizes)
+    return found
 
 
-def _beyond(seen: Floats, expected: Floats) -> Floats:
-    """The shares that are explained beyond the null's. The first two are unsigned gains."""
-    gains = seen[:, :2].clip(0) ** 2 - expected[:, :2] ** 2
-    clustering = (seen[:, 2] - expected[:, 2]).clip(0) ** 2
-    asymmetry = (seen[:, 3] - expected[:, 3]) ** 2
-    return np.column_stack([gains, clustering, asymmetry]).clip(0, 1)
+def _beyond(name: str, seen: Floats, expected: Floats) -> Floats:
+    """The share that is explained beyond the null's."""
+    if name == "time reversal":
+        share = (seen - expected) ** 2
+    elif name == "volatility":
+        share = (seen - expected).clip(0) ** 2
+    else:  # a gain, which has no sign
+        share = seen.clip(0) ** 2 - expected**2
+    return share.clip(0, 1)
 
 
-def _shares(outcome: Outcome) -> Floats:
+def _shares(outcome: Outcome, null_error: float = 0) -> dict[str, Floats]:
     """Each series' shares, shrunk as James and Stein's estimate is, so that chance gives 0."""
-    evidence = _test.as_evidence(outcome.distances)
-    columns = []
-    for names in KINDS.values():  # the statistics of one kind vouch for each other
-        strongest = evidence[:, [_COLUMN[name] for name in names]].max(axis=1)
-        columns += [strongest] * len(names)
-    trust = 1 - (_BY_CHANCE / np.maximum(np.column_stack(columns), _BY_CHANCE)) ** 2
-    return trust * _beyond(*_seen_and_expected(outcome))
+    shares = {}
+    for name, (seen, expected) in _seen_and_expected(outcome, list(_BY_CHANCE)).items():
+        distance = abs(outcome.distances[:, column(name)])
+        trust = 1 - (_BY_CHANCE[name] / np.maximum(distance, _BY_CHANCE[name])) ** 2
+        shares[name] = trust * _beyond(name, seen, expected) - null_error * expected**2
+    return shares
 
 
-def _interval(outcome: Outcome, column: int, size: float) -> tuple[float, float]:
+def _interval(outcome: Outcome, name: str, size: float) -> tuple[float, float]:
     """From the standard error of a correlation, or the simulations' spread if that is more."""
-    seen, expected = _seen_and_expected(outcome)
-    r = min(abs(seen[0, column]), 0.99)
-    under_the_null = np.std(seen[1:, column] - expected[1:, column])
-    error = (1 - r**2) * max(1 / np.sqrt(sum(outcome.sizes)), under_the_null)
-    if _SIZED[column] == "volatility":  # errors that cluster count as fewer
+    seen, expected = _seen_and_expected(outcome, [name])[name]
+    r = min(abs(seen[0]), 0.99)
+    error = (1 - r**2) * max(1 / np.sqrt(sum(outcome.sizes)), np.std(seen[1:] - expected[1:]))
+    if name == "volatility":  # errors that cluster count as fewer
         error *= (1 + r) / (1 - r)
     # The share is least at one end, or for time reversal perhaps between the ends.
-    margins = _MARGIN * error * np.linspace(-1, 1, 101)[:, None]
-    shares = _beyond(seen[0] + margins, expected[:1])[:, column]
+    shares = _beyond(name, seen[0] + _MARGIN * error * np.linspace(-1, 1, 101), expected[:1])
     return min(size, float(shares.min())), max(size, float(shares.max()))
+
+
+def _local_share(judges: Sequence[Outcome], series: Prepared) -> float:
+    """The share of the error that the local forecast removes, of what it leaves in any null.
+
+    Rare shots, for one, die away by a fixed rule, and the local forecast finds that.
+    """
+    if series.local_gain <= NOTABLE_GAIN:
+        return 0.0
+    rng, in_the_nulls = np.random.default_rng(0), [0.0]
+    for judge in judges:
+        longest = int(np.argmax(judge.sizes))
+        present = ~np.isnan(x := judge.pieces[longest])
+        runs = judge.models[longest](_LOCAL_RUNS, rng)[:, present]
+        runs = rows_in_order_of(runs, np.sort(x[present]))
+        in_the_nulls.append(fmean(gain_on_both_scales(run, series.delay) for run in runs))
+    return max(0.0, 1 - (1 - series.local_gain) / (1 - max(in_the_nulls)))

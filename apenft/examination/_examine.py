@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -14,10 +14,17 @@ from .._core.printing import progress_bar
 from .._core.ranks import in_order_of
 from . import _test, _wording
 from ._decide import Decision, Trial, decide, try_nulls
-from ._evidence import Evidence, weigh
 from ._prepare import Prepared, prepare
 from ._result import Examination
 from ._settings import Settings, checked
+
+
+class Recorded(NamedTuple):
+    """One series with what the reader found in it: the part of a `Recording` that we use."""
+
+    data: Any  # with its times as an index, if it has them
+    rate: float | None
+    findings: Sequence[Finding]
 
 
 def examine(
@@ -40,9 +47,10 @@ def examine(
     First it treats what would fool a test: gaps, held samples, steady cycles, drift and
     artefacts. Then five statistics join into one score, which is ranked among simulations of
     three linear explanations: a Gaussian process seen through a monotone instrument, a linear
-    process with any innovations, with or without measurement noise, and the first again with
-    such noise. The verdict is "nonlinear" only if all three are rejected at the 5% level, and
-    then says of what kind.
+    process with any innovations, and the first again with measurement noise. Where the past
+    fixes the future, a local forecast can reject them too. The verdict is "nonlinear" only if
+    all three are rejected at the 5% level, by an effect that is too large to be a flaw in their
+    fit. It then says of what kind.
 
     For each treatment, True finds what is needed and False switches it off. Positions and
     periods count the samples of `x`, from 0.
@@ -53,10 +61,11 @@ def examine(
         One series of up to 10 million real numbers, not all equal. Under 100 points the
         verdict is "inconclusive". NaN or a mask marks a gap, and every simulation gets the
         same gaps. Apart from long gaps, up to a fifth may be missing. What the reader found in
-        a Recording joins the result's findings.
+        a Recording joins the result's findings, and if its times are uneven, the series is cut
+        wherever the pace changes.
     n_resamples : int
         The simulations that it takes to reject a null, from 2 to 100,000. A null that
-        plainly fits needs fewer. While another seed could change the verdict, more are
+        plainly fits needs fewer. While another seed could decide a "nonlinear", more are
         drawn: up to 999, or five times this number if that is more, within the same limit.
     delay : int, optional
         The distance between the samples that are compared, after any thinning. It is at most
@@ -67,7 +76,7 @@ def examine(
         left out. Give a number of equal pieces, or the positions at which to cut.
     outliers : bool or float
         Gross errors are masked. A rejection must then hold both with and without lesser outliers
-        and brief artefacts. Spikes are taken as the signal if their past foretells them, or if
+        and brief artefacts. Spikes are the signal if a local forecast foretells the series, or if
         they make up over 15% of the series. Give the threshold, in robust standard deviations.
     cycle : bool, float or sequence of float
         Remove cycles whose phase holds, with their harmonics, unless that makes the series harder
@@ -101,7 +110,7 @@ def examine(
     if hasattr(x, "data") and hasattr(x, "rate"):  # a Recording, whose module is slow to import
         if rate is None:
             rate = x.rate
-        x, of_file = x.data, x.findings
+        x, of_file = x.data, list(x.findings)
     given = checks.as_testable_with_gaps(x)
     settings = checked(
         n_resamples=n_resamples,
@@ -116,20 +125,20 @@ def examine(
     parallel.check_workers(workers)
     generator, seed = checks.seeded_generator(rng)
 
-    series = prepare(given, settings)
+    series = prepare(given, settings, _uneven_stamps(x, of_file))
     if series.obstacle:
         return _untested(given, series, series.obstacle, of_file, settings, seed)
     with progress_bar(progress, "simulations", 3 * settings.n_resamples) as advance:
         simulator = _test.Simulator(settings.n_resamples, generator, workers, advance)
         trial = try_nulls(given, series, settings, simulator)
-    evidence = weigh(trial.outcomes, settings.n_resamples)
-    decision = decide(trial, evidence)
+    evidence, decision = trial.evidence, decide(trial)
 
-    series, summary = trial.series, _summary(trial.series, evidence, decision)
+    series, summary = trial.series, _summary(trial, decision)
     tested, surrogate = _tested_and_surrogate(len(given), trial, generator)
     reach = None
     if evidence.fitting_null:
         reach = _wording.reach(series, trial.outcomes[evidence.fitting_null])
+    findings = [*of_file, *decision.findings, *_wording.notes(given, series)]
     return Examination(
         verdict=decision.verdict,
         summary=summary,
@@ -150,14 +159,23 @@ def examine(
         treatments=list(series.done),
         pieces=series.spans(),
         masked=list(series.masked),
-        findings=[*of_file, *decision.findings, *_wording.notes(given, series)],
-        methods=_wording.methods(given, series, evidence.by_null, summary, seed),
+        findings=findings,
+        methods=_wording.methods(given, series, evidence.by_null, summary, findings, seed),
         series=given,
         tested=tested,
         surrogate=surrogate,
         settings=settings._asdict(),
         seed=seed,
     )
+
+
+def _uneven_stamps(x: Any, of_file: list[Finding]) -> Floats | None:
+    """The times of the samples if the reader found them uneven, or NaN where they are not known."""
+    if all(found.code != "uneven-time" for found in of_file):
+        return None
+    if x.index.name is None and x.index.dtype.kind == "i":  # it only numbers the rows
+        return np.full(len(x), np.nan)
+    return x.index.to_numpy().astype(float)
 
 
 def _untested(
@@ -169,6 +187,7 @@ def _untested(
     seed: int | None,
 ) -> Examination:
     summary = _wording.untested(series, obstacle)
+    findings = [*of_file, obstacle, *_wording.notes(given, series)]
     return Examination(
         verdict="inconclusive",
         summary=summary,
@@ -176,17 +195,18 @@ def _untested(
         not_ruled_out=_wording.STILL_OPEN["inconclusive"],
         treatments=list(series.done),
         masked=list(series.masked),
-        findings=[*of_file, obstacle, *_wording.notes(given, series)],
-        methods=_wording.methods(given, series, {}, summary, seed),
+        findings=findings,
+        methods=_wording.methods(given, series, {}, summary, findings, seed),
         series=given,
         settings=settings._asdict(),
         seed=seed,
     )
 
 
-def _summary(series: Prepared, evidence: Evidence, decision: Decision) -> str:
-    if evidence.fitting_null:
-        return _wording.no_evidence(series, evidence.by_null[evidence.fitting_null])
+def _summary(trial: Trial, decision: Decision) -> str:
+    series, evidence = trial.series, trial.evidence
+    if name := evidence.fitting_null:
+        return _wording.no_evidence(series, evidence.by_null[name], trial.outcomes[name])
     if decision.doubts:
         return _wording.inconclusive(series, decision.doubts)
     return _wording.nonlinear(
@@ -200,7 +220,7 @@ def _tested_and_surrogate(n: int, trial: Trial, rng: Generator) -> tuple[Floats,
     tested, surrogate = np.full((2, n), np.nan)
     for piece, model in zip(series.pieces, models, strict=True):
         times = series.times(piece)
-        simulated = model.simulate(1, rng)[0, times - piece.start]
+        simulated = model(1, rng)[0, times - piece.start]
         tested[series.places[times]] = series.values[times]
         surrogate[series.places[times]] = in_order_of(simulated, np.sort(series.values[times]), rng)
     return tested, surrogate

@@ -1,6 +1,4 @@
-"""The six statistics of `examine`, measured on the data and on simulations with its values."""
-
-from typing import NamedTuple
+"""The statistics of `examine`, measured on the data and on simulations with its values."""
 
 import numpy as np
 
@@ -12,6 +10,8 @@ from .._core.ranks import orders_of
 from .._kernel import count_ranked
 from .._kernel.ranges import Ints, rank_samples
 from ..entropy import apen_from_counts
+from ..local_forecast import local_gain
+from ..nuisances.outliers import scores_of, straightened, winsorised
 
 ROUNDING = 1e-9  # no statistic has units
 
@@ -27,25 +27,35 @@ STATISTICS = {
     "volatility": {"higher": "large surprises come in clusters"},
     "best lag": {"higher": "one earlier value acts through a curve"},
 }
-_APEN_SETTINGS = (2, 0.2), (1, 0.5)  # m and r
+LAGS = [f"lag {lag}" for lag in range(1, statistics.MOST_LAGS + 1)]  # what "best lag" is best of
+CORRELATIONS = ["correlation at lag 1", "correlation at lag 2"]
+# A table has a row for each series, and these columns.
+_NAMES = *STATISTICS, *LAGS, *CORRELATIONS, "local forecast"
+_COLUMNS = {name: k for k, name in enumerate(_NAMES)}
+_FINE, _COARSE = (2, 0.2), (1, 0.5)  # m and r
+
+# The local forecast seldom gains so much on linear noise, so we follow up no smaller gain.
+NOTABLE_GAIN = 0.15
 
 
-class _Measurements(NamedTuple):
-    """One series' row in a table. It begins with the `STATISTICS`, in their order."""
-
-    fine_apen: float
-    coarse_apen: float
-    time_reversal: float
-    prediction: float
-    volatility: float
-    best_lag: float
-    which_lag: float  # the best one, in delays
-    left_by_lag_1: float  # the last two measure the linear correlation
-    left_by_lag_2: float
+def column(name: str) -> int:
+    return _COLUMNS[name]
 
 
-PREDICTION = _Measurements._fields.index("prediction")
-WHICH_LAG = _Measurements._fields.index("which_lag")
+def columns(names: list[str]) -> list[int]:
+    return [_COLUMNS[name] for name in names]
+
+
+def gain_on_both_scales(x: Floats, delay: int) -> float:
+    """The local forecast's gain on the values or on their normal scores, whichever is less.
+
+    A curved instrument gives it a gain on the first, and skewed innovations on the second.
+    """
+    x = x[~np.isnan(x)]
+    gain = local_gain(scores_of(x), delay)
+    if gain <= NOTABLE_GAIN:  # the other scale could only lower it
+        return gain
+    return min(gain, local_gain(standardised(x), delay))
 
 
 class Meter:
@@ -56,45 +66,45 @@ class Meter:
 
     def __init__(self, x: Floats, delay: int) -> None:
         self._present = ~np.isnan(x) if np.isnan(x).any() else slice(None)
-        self._values, self._delay = np.sort(standardised(x[self._present])), delay
-        self._windows = []
-        for m, r in _APEN_SETTINGS:
+        values = winsorised(straightened(x))[self._present]
+        self._values, self._delay = np.sort(standardised(values)), delay
+        self._as_given = np.sort(x[self._present])
+        self._windows = {}
+        for m, r in _FINE, _COARSE:
             order, ranges, mean_width, discrete = rank_samples(self._values, r)
-            self._windows.append((m, np.vstack([ranges[order], ranges[-1]]), mean_width, discrete))
-        self.observed = self.measure(x[None] - np.nanmedian(x))
+            self._windows[m, r] = np.vstack([ranges[order], ranges[-1]]), mean_width, discrete
+        self.data = x[None] - np.nanmedian(x)
 
-    def measure(self, rows: Floats, is_pilot: bool = False) -> Floats:
-        orders = orders_of(rows[:, self._present])
-        return np.array([self._measure_one(order, is_pilot) for order in orders])
+    def measure(self, rows: Floats, with_fine_apen: bool, with_local_forecast: bool) -> Floats:
+        """A table of these series. Fine ApEn is NaN unless it is asked for."""
+        table = np.zeros((len(rows), len(_COLUMNS)))
+        for order, row in zip(orders_of(rows[:, self._present]), table, strict=True):
+            self._measure_one(order, row)
+            row[column("fine ApEn")] = self._apen(order, *_FINE) if with_fine_apen else np.nan
+            if with_local_forecast:
+                x = np.empty(len(order))
+                x[order] = self._as_given
+                row[column("local forecast")] = gain_on_both_scales(x, self._delay)
+        return table
 
-    def _apen(self, order: Ints, setting: int) -> float:
-        m, sorted_ranges, mean_width, discrete = self._windows[setting]
+    def _apen(self, order: Ints, m: int, r: float) -> float:
+        sorted_ranges, mean_width, discrete = self._windows[m, r]
         ranges = np.empty((len(order) + 1, 3), np.uint32)
         _put_in_time_order(order, sorted_ranges, ranges)
         return apen_from_counts(*count_ranked(order, ranges, mean_width, discrete, m, self._delay))
 
-    def _measure_one(self, order: Ints, is_pilot: bool) -> _Measurements:
-        n, delay = len(self._values), self._delay
-        fine_apen, coarse_apen = 0.0, self._apen(order, 1)
-        if not is_pilot:  # a pilot needs only the score, which leaves this costly one out
-            fine_apen = self._apen(order, 0)
-
-        z = np.empty(n)
+    def _measure_one(self, order: Ints, row: Floats) -> None:
+        z, delay = np.empty(len(order)), self._delay
         z[order] = self._values
-        errors, lags = statistics.linear_errors(z, delay), statistics.longest_lag(n, delay)
-        best_lag, which_lag = statistics.best_lag(z, errors, delay, lags)
-        left_by_lag_1, left_by_lag_2 = _correlations(z, delay)
-        return _Measurements(
-            fine_apen=fine_apen,
-            coarse_apen=coarse_apen,
-            time_reversal=statistics.time_reversal(z, delay),
-            prediction=statistics.gain_from_curves(z, delay) ** (1 / 3),  # to make it symmetric
-            volatility=statistics.volatility(errors, delay),
-            best_lag=best_lag,
-            which_lag=which_lag,
-            left_by_lag_1=left_by_lag_1,
-            left_by_lag_2=left_by_lag_2,
-        )
+        errors = statistics.linear_errors(z, delay)
+        by_lag = row[column(LAGS[0]) :][: statistics.longest_lag(len(z), delay)]
+        statistics.curves_by_lag(z, errors, delay, by_lag)
+        row[column("best lag")] = by_lag.max()
+        row[column("coarse ApEn")] = self._apen(order, *_COARSE)
+        row[column("time reversal")] = statistics.time_reversal(z, delay)
+        row[column("prediction")] = np.cbrt(statistics.gain_from_curves(z, delay))  # less skewed
+        row[column("volatility")] = statistics.volatility(errors, delay)
+        row[columns(CORRELATIONS)] = _correlations(z, delay)
 
 
 @compiled
@@ -107,13 +117,11 @@ def _put_in_time_order(order: Ints, sorted_ranges: Ints, ranges: Ints) -> None:
 
 @summed_in_any_order
 def _correlations(z: Floats, delay: int) -> tuple[float, float]:
-    """The logarithm of the share of the error that lag 1 leaves, and that lag 2 then leaves."""
+    """At one delay and at two. They come from the steps, which keeps them exact near 1."""
     squares = one_apart = two_apart = ROUNDING
     now, before = z[2 * delay :], z[delay:]
     for t in range(len(now)):
         squares += (now[t] ** 2 + before[t] ** 2) / 2
         one_apart += (now[t] - before[t]) ** 2 / 2
         two_apart += (now[t] - z[t]) ** 2 / 2
-    first, second = 1 - one_apart / squares, 1 - two_apart / squares
-    left = max(1 - first**2, ROUNDING)
-    return np.log(left), np.log(max(1 - ((second - first**2) / left) ** 2, 1e-3))
+    return 1 - one_apart / squares, 1 - two_apart / squares

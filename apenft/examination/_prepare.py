@@ -5,7 +5,7 @@ for must prove itself on the series: the chapter "Drift, artefacts and cycles" l
 """
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,13 +14,15 @@ from .._core import autoregression as ar
 from .._core import checks
 from .._core.checks import Floats
 from .._core.findings import Finding, finding
+from ..local_forecast import forecast_errors
 from ..nuisances import angles, cycles, drift, outliers, sampling
 from ..nuisances.sampling import MOST_MISSING, STEPS_PER_DELAY, Mask, Places
-from ..statistics import squared_errors
+from ._measure import gain_on_both_scales
 from ._result import Treatment, counted
 from ._settings import Settings
 
 SHORTEST = 100  # of the lengths in `make study`
+_ROUNDING_ALONE = 1e-5  # of a signal. Single precision, or six digits, leaves no more noise
 _HARDER = 1.02  # a forecast's squared error must grow by more than this to count as worse
 
 
@@ -32,7 +34,6 @@ class Prepared:
     delay: int = 1
     masked: tuple[int, ...] = ()  # the places of outliers
     done: tuple[Treatment, ...] = ()
-    may_drift: bool = False  # whether we saw signs of a step, proved or not
     obstacle: Finding | None = None  # why no test can be run
     doubts: tuple[Finding, ...] = ()  # why a rejection would show nothing
     untreated: tuple[Finding, ...] = ()  # found, but switched off
@@ -42,9 +43,16 @@ class Prepared:
         """The values of each piece."""
         return [self.values[piece] for piece in self.pieces]
 
+    @property
+    def fullest(self) -> Floats:
+        """The values of the piece that has the most."""
+        return self.values[max(self.pieces, key=lambda piece: len(self.times(piece)))]
+
+    @cached_property
+    def local_gain(self) -> float:
+        return gain_on_both_scales(self.fullest, self.delay)
+
     def after(self, treatment: Treatment, **changes: Any) -> "Prepared":
-        if treatment in self.done:  # as it was in another sitting
-            return replace(self, **changes)
         return replace(self, done=(*self.done, treatment), **changes)
 
     def despite(self, detail: str, position: int | None = None) -> "Prepared":
@@ -69,7 +77,8 @@ class Prepared:
         return piece.start + np.flatnonzero(~np.isnan(self.values[piece]))
 
 
-def prepare(x: Floats, settings: Settings) -> Prepared:
+def prepare(x: Floats, settings: Settings, stamps: Floats | None = None) -> Prepared:
+    """The times of the samples are given as `stamps` only if the reader found them uneven."""
     n, cuts, periods = len(x), settings.pieces, settings.cycle
     if isinstance(cuts, list) and cuts and cuts[-1] >= n:
         raise ValueError(f"pieces has a cut at {cuts[-1]:,}, but the series has {n:,} points")
@@ -80,8 +89,11 @@ def prepare(x: Floats, settings: Settings) -> Prepared:
     present = np.flatnonzero(~np.isnan(x))
     places = np.arange(present[0], present[-1] + 1)
     series = Prepared(x[places], places, (slice(0, len(places)),), settings.delay or 1)
-    before = None
-    for step in _mask_gross_errors, _cut_at_gaps, _thin, _remove_cycles, _cut_at_steps, _detrend:
+    before, cut_at_pace = None, partial(_cut_at_changes_of_pace, stamps)
+    cuts_in_time = _cut_at_gaps, cut_at_pace
+    for step in _mask_gross_errors, *cuts_in_time, _thin, _remove_cycles, _cut_at_steps, _detrend:
+        if series.obstacle:
+            return series
         if series.done != before:  # a treatment may leave nothing to test
             x = max(series.samples, key=len)
             if obstacle := _obstacle(x[~np.isnan(x)], series.context):
@@ -110,7 +122,7 @@ def _obstacle(x: Floats, context: str = "") -> Finding | None:
             return finding("exact-repeat", f"{context}the series repeats every {period} samples.")
     z = ar.standardised(present[~outliers.gross_errors(present)][:2000])
     sizes = np.linalg.svd(np.lib.stride_tricks.sliding_window_view(z, 13), compute_uv=False)
-    if np.any(sizes[1:] < 1e-7 * sizes[:-1]):
+    if np.any(sizes[1:] < _ROUNDING_ALONE * sizes[:-1]):
         detail = "a linear rule gives each value exactly, as for a sum of sines or a polynomial."
         return finding("noise-free", context + detail)
     return None
@@ -132,7 +144,7 @@ def _testable(series: Prepared) -> Prepared:
 
 def _mask_gross_errors(series: Prepared, settings: Settings) -> Prepared:
     found = outliers.gross_errors(series.values)
-    if settings.outliers is True and found.any():
+    if settings.outliers is not False and found.any():
         return with_masked(series, found)
     return series
 
@@ -148,29 +160,26 @@ def with_masked(series: Prepared, found: Mask) -> Prepared:
 
 
 def suspects_of(series: Prepared, settings: Settings) -> Mask:
-    """The points that might be artefacts. Those that their past forecasts are the signal."""
+    """The points that might be artefacts."""
     threshold = None
     if not isinstance(settings.outliers, bool):
         threshold = settings.outliers
     found = np.zeros(len(series.values), bool)
     for piece in series.pieces:
         x = series.values[piece] / np.nanmax(abs(series.values[piece]))
-        suspects = outliers.suspects(x, threshold)
-        if not suspects.any() or np.nanmin(x[~suspects]) == np.nanmax(x[~suspects]):
-            continue
-        if threshold or not outliers.are_forecast(x, suspects, series.delay):
+        suspects = outliers.suspects(x if threshold else outliers.straightened(x), threshold)
+        if suspects.any() and np.nanmin(x[~suspects]) < np.nanmax(x[~suspects]):
             found[piece] = suspects
     return found
 
 
-def steps_round_a_circle(series: Prepared, given: Floats) -> Prepared | None:
-    """If the series as it was given could be an angle that wraps, its steps, ready for a test."""
+def as_an_angle(series: Prepared, given: Floats) -> Prepared | None:
+    """If the series as it was given could be an angle that wraps, that angle, ready for a test."""
     x = np.where(outliers.gross_errors(given), np.nan, given)[series.places]
-    steps = angles.steps_round_a_circle(x)
-    if steps is None:
+    angle = angles.unwrapped(x)
+    if angle is None:
         return None
-    pieces = tuple(sampling.stretches(steps, True))
-    turned = _testable(Prepared(steps, series.places[1:], pieces))
+    turned = prepare(angle, Settings())
     if turned.obstacle:
         return None
     return turned
@@ -182,6 +191,32 @@ def _cut_at_gaps(series: Prepared, settings: Settings) -> Prepared:
         return replace(series, pieces=pieces)
     text = f"cut at {counted(len(pieces) - 1, 'long gap')}"
     return series.after(Treatment(text, "gaps", count=len(pieces) - 1), pieces=pieces)
+
+
+def _cut_at_changes_of_pace(
+    stamps: Floats | None, series: Prepared, settings: Settings
+) -> Prepared:
+    if stamps is None:
+        return series
+    cuts = sampling.changes_of_pace(stamps[series.places])
+    if not len(cuts):
+        return series
+    if not (pieces := _pieces_between(cuts, series, SHORTEST)):
+        detail = f"under half of the series lies in even stretches of {SHORTEST} points or more."
+        return replace(series, obstacle=finding("never-even", detail, int(series.places[cuts[0]])))
+    text = f"cut at {counted(len(cuts), 'change')} of pace"
+    return series.after(Treatment(text, "pace", count=len(cuts)), pieces=pieces)
+
+
+def _pieces_between(cuts: Places, series: Prepared, shortest: int) -> tuple[slice, ...]:
+    """The pieces that are long enough after these cuts, or none if half would then be lost."""
+    parts = []
+    for times in map(series.times, series.pieces):
+        parts += np.split(times, np.searchsorted(times, cuts))
+    kept = [times for times in parts if len(times) >= shortest]
+    if sum(map(len, kept)) < sum(map(len, parts)) / 2:
+        return ()
+    return tuple(slice(int(times[0]), int(times[-1]) + 1) for times in kept)
 
 
 def _sittings(series: Prepared) -> list[slice]:
@@ -264,12 +299,7 @@ def _remove_cycles_from(sitting: slice, series: Prepared, settings: Settings) ->
         return series
 
     for cycle in steady:
-        record = _cycle_record(cycle, z, spacing, settings.rate)
-        series = series.after(record)
-        if cycles.is_locked(cycle, rest):
-            period = record.values["period"]
-            detail = f"the cycle of {period:.5g} samples still shows once it is removed."
-            series = series.doubting("cycle-remains", detail)
+        series = series.after(_cycle_record(cycle, z, spacing, settings.rate))
     if cycles.is_a_chirp(rest):
         series = series.doubting("chirp", "its strongest frequency rises or falls throughout.")
     if not steady:
@@ -288,10 +318,10 @@ def _is_harder_to_forecast(rest: Floats, x: Floats) -> bool:
 
     If it hinders, the cycle is a part of the dynamics, as in a chaotic flow that keeps good time.
     """
-    delay = sampling.choose_delay(sampling.bridged(x))
-    _, after = squared_errors(sampling.bridged(rest), delay)
-    _, before = squared_errors(sampling.bridged(x), delay)
-    return bool(after * np.nanvar(rest) > _HARDER * before * np.nanvar(x))
+    delay = _delay_of(x)
+    after = min(forecast_errors(sampling.bridged(rest), delay)) * np.nanvar(rest)
+    before = min(forecast_errors(sampling.bridged(x), delay)) * np.nanvar(x)
+    return bool(after > _HARDER * before)
 
 
 def _cycle_record(cycle: cycles.Cycle, x: Floats, spacing: float, rate: float | None) -> Treatment:
@@ -332,29 +362,19 @@ def _cut_at_steps(series: Prepared, settings: Settings) -> Prepared:
         for piece in series.pieces:
             if len(series.times(piece)) >= shortest:
                 z, times = _calm(series, piece)
-                z = ar.standardised(z)
-                likely = drift.likely_cuts(z, times, shortest)
-                cuts += times[drift.proved(z, likely)].tolist()
-                if likely and choice:
-                    series = replace(series, may_drift=True)
-    parts = []
-    for piece in series.pieces:
-        inside = sorted({cut for cut in cuts if piece.start < cut < piece.stop})
-        parts += [
-            series.times(slice(*ends)) for ends in pairwise([piece.start, *inside, piece.stop])
-        ]
-    if len(parts) == len(series.pieces):
+                cuts += times[drift.find_cuts(ar.standardised(z), times, shortest)].tolist()
+    cuts = [cut for cut in cuts if any(piece.start < cut < piece.stop for piece in series.pieces)]
+    if not cuts:
         return series
     first = int(series.places[min(cuts)])
     if choice is False:
         return series.despite("the level, variance or spectrum changes.", first)
-    kept = [times for times in parts if len(times) >= (shortest if choice is True else 1)]
-    if sum(map(len, kept)) < sum(map(len, parts)) / 2:
+    pieces = _pieces_between(np.unique(cuts), series, shortest if choice is True else 1)
+    if not pieces:
         detail = f"under half of the series lies in steady pieces of {shortest} points or more."
         return series.doubting("never-steady", detail, first)
-    text = f"cut into {counted(len(kept), 'steady piece')}"
+    text = f"cut into {counted(len(pieces), 'steady piece')}"
     record = Treatment(text, "pieces", cuts=sorted(series.places[cuts].tolist()))
-    pieces = tuple(slice(int(times[0]), int(times[-1]) + 1) for times in kept)
     return series.after(record, pieces=pieces)
 
 
@@ -383,14 +403,18 @@ def _detrend(series: Prepared, settings: Settings) -> Prepared:
     return series.after(record, values=values)
 
 
+def _delay_of(x: Floats) -> int:
+    return sampling.choose_delay(sampling.bridged(outliers.scores_of(x)))
+
+
 def _choose_delay(series: Prepared, settings: Settings) -> Prepared:
     if series.obstacle:
         return series
     shortest = min(len(series.times(piece)) for piece in series.pieces)
     limit = max(1, shortest // STEPS_PER_DELAY)
     if settings.delay is None:
-        longest = max(series.samples, key=len)
-        delay = sampling.choose_delay(sampling.bridged(outliers.scores_of(longest)))
+        longest = series.fullest
+        delay = _delay_of(longest)
         if delay >= max(2, len(longest) // STEPS_PER_DELAY):
             detail = f"it swings only a few times in {len(longest):,} points."
             series = series.doubting("few-swings", detail)

@@ -19,7 +19,7 @@ class Treatment(str):
     Attributes
     ----------
     kind : str
-        ``"outliers"``, ``"thinning"``, ``"repeats"``, ``"gaps"``, ``"cycle"``,
+        ``"outliers"``, ``"thinning"``, ``"repeats"``, ``"gaps"``, ``"pace"``, ``"cycle"``,
         ``"seasonal variance"``, ``"pieces"`` or ``"trend"``.
     values : dict
         Its numbers by name, such as a cycle's ``"period"``, ``"hertz"`` and ``"harmonics"``,
@@ -44,7 +44,7 @@ class NullEvidence:
     description : str
         The null hypothesis, in words.
     pvalue : float
-        For all the statistics together.
+        For all the statistics together, or for the local forecast if that says more.
     n_resamples : int
         How many simulations it took. The p-value is at least ``1 / (n_resamples + 1)``.
     distances : dict
@@ -93,7 +93,8 @@ class Examination:
     Attributes
     ----------
     verdict : {"nonlinear", "no evidence", "inconclusive"}
-        Every null was rejected at the 5% level; one was not; or the test could not do its job.
+        Every null was rejected at the 5% level, by a material effect; one was not rejected; or the
+        effect is too small to trust, or the test could not do its job.
     summary : str
         The verdict with its reason: what was seen, the null that fits, or the cause. The first
         sentence names whatever was taken out of the series.
@@ -103,12 +104,12 @@ class Examination:
     at_floor : bool
         Whether the p-value is the smallest that its number of simulations can give.
     kinds : tuple of str
-        For a nonlinear series, those of these whose statistic has p at most 0.05: ``"mean"``, if a
-        curved rule forecasts better than a linear one ("prediction" or "best lag");
-        ``"variance"``, if large errors come in clusters ("volatility"); and ``"irreversible"``, if
-        rises and falls differ in steepness ("time reversal"). Each of the first two echoes the
-        other, so the weaker is named only if it stands three deviations out, with a twentieth of
-        the other's effect.
+        For a nonlinear series, those of these whose statistic is material, or has p at most 0.05:
+        ``"mean"``, if a curved rule forecasts better than a linear one ("prediction", "best lag" or
+        the local forecast); ``"variance"``, if large errors come in clusters ("volatility"); and
+        ``"irreversible"``, if rises and falls differ in steepness ("time reversal"). Each of the
+        first two echoes the other, so the weaker is named only if it stands three deviations out,
+        with a twentieth of the other's effect.
     lags : tuple of int
         With ``"mean"``, how many samples back the curved rule looks: the best lag if that gives
         the gain, or else the three that "prediction" uses.
@@ -116,10 +117,9 @@ class Examination:
         With ``"mean"``, the effect size of that kind: the share by which the curved rule cuts the
         squared error of a linear forecast, less that share in the nearest null.
     effect_size : float
-        The largest share of a variance that any kind explains beyond the nearest null. It lies
-        from 0 to 1, is 0 if no kind stands 1.5 deviations out, and does not grow with the length.
-        A rule that its few smooth curves cannot follow, such as one with a corner, is understated.
-        It depends on the sampling, so compare only series with the same rate and `delay`.
+        The largest share of a variance that any kind explains beyond the nearest null. It is near 0
+        for linear noise, and near 1 where the past fixes the future. It depends on the sampling,
+        so compare only series with the same rate and `delay`.
     effect_interval : (float, float) or None
         An approximate 95% interval for it.
     effect_by_chance : float
@@ -141,8 +141,7 @@ class Examination:
         With "no evidence", how strong a curved rule must have been to stand out.
     treatments : list of Treatment
         What was done to the series, in order. The numbers above are those of the result. If
-        outliers were masked, they are from the test, with or without them, that has the larger
-        p-value.
+        outliers were masked, they are from the weaker of the two tests, with and without them.
     pieces : list of (int, int)
         The start and stop of each piece that was tested, as in ``series[start:stop]``.
     masked : list of int
@@ -150,7 +149,7 @@ class Examination:
     findings : list of Finding
         Reasons for doubt, and notes on what was done, each with a code.
     methods : str
-        A paragraph for a paper.
+        A paragraph for a paper, with every warning.
     series : ndarray
         A copy of the data, with NaN for each gap.
     tested : ndarray or None

@@ -12,17 +12,24 @@ from scipy.special import bdtr, bdtrc
 
 from .._core import checks, parallel
 from .._core.checks import Floats
-from ..nulls import Model
-from ..surrogates import NULLS
-from ._measure import ROUNDING, STATISTICS, Meter
+from ..nulls import NULLS, Model
+from ._measure import CORRELATIONS, NOTABLE_GAIN, ROUNDING, STATISTICS, Meter, column, columns
+from ._prepare import Prepared
 
 LEVEL = 0.05
+_FIRST, TO_SETTLE = 19, 999  # simulations: the fewest, and those for a close call
 
 # --- From the statistics to one score ---
 
 _SIGNS = {"higher": 1, "lower": -1}
 _FIT_ERROR = 0.25  # in deviations, for each further piece, or each root of the length in gaps
 _FURTHEST = 4  # in robust deviations; see `_regressors`
+# Fine ApEn, the paper's statistic, adds no power to these.
+SCORED = ["coarse ApEn", "time reversal", "prediction", "volatility", "best lag"]
+# In deviations, either way. Beyond the first a distance begins to count against a null, and at the
+# second it is about enough to reject it.
+_ODD, MISFIT = 3, 5
+_CORRELATION_ERROR = 0.02  # which is too small to matter, however sure we are of it
 
 
 def excesses(table: Floats) -> Floats:
@@ -37,7 +44,20 @@ def excesses(table: Floats) -> Floats:
 
 
 def distances(table: Floats) -> Floats:
-    """The `excesses` in standard deviations, which are the externally studentised residuals."""
+    """The `excesses` in standard deviations, and the plain distances of the correlations."""
+    found, fine = _studentised(np.nan_to_num(table)), column("fine ApEn")
+    is_measured = ~np.isnan(table[:, fine])
+    found[:, fine] = 0
+    found[is_measured, fine] = _studentised(table[is_measured])[:, fine]
+    correlations = table[:, columns(CORRELATIONS)]
+    centred, others = correlations - correlations.mean(axis=0), len(table) - 1
+    variance = (np.sum(centred**2, axis=0) - centred**2 * len(table) / others) / others
+    found[:, columns(CORRELATIONS)] = centred / np.sqrt(variance + _CORRELATION_ERROR**2)
+    return found
+
+
+def _studentised(table: Floats) -> Floats:
+    """Each residual, in the standard deviations of a fit that leaves its row out."""
     rest, leverage, terms = _regression(table)
     scaled = rest / np.sqrt(1 - leverage)
     variance = (np.sum(rest**2, axis=0) - scaled**2) / (len(table) - terms - 1)
@@ -46,7 +66,7 @@ def distances(table: Floats) -> Floats:
 
 def _regression(table: Floats) -> tuple[Floats, Floats, int]:
     """The residuals, each row's leverage, and the number of terms."""
-    centred = (table - table.mean(axis=0))[:, : len(STATISTICS)]
+    centred = table - table.mean(axis=0)
     directions = _regressors(table)
     rest = centred - directions @ (directions.T @ centred)
     leverage = 1 / len(table) + np.sum(directions**2, axis=1, keepdims=True)
@@ -54,15 +74,19 @@ def _regression(table: Floats) -> tuple[Floats, Floats, int]:
 
 
 def _regressors(table: Floats) -> Floats:
-    """The correlations, centred and made orthonormal. A row's sum of squares is its leverage.
+    """The logarithms of the shares of the error that lag 1 leaves, and that lag 2 then leaves.
 
     A straight line holds only near the simulations, so any that lie far beyond them are drawn in.
+    They are then made orthonormal, so that a row's sum of squares is its leverage.
     """
-    correlations = table[:, -2:] - np.median(table[:, -2:], axis=0)
-    limit = _FURTHEST * np.quantile(abs(correlations), 0.68, axis=0)
-    correlations = correlations.clip(-limit, limit)
-    correlations -= correlations.mean(axis=0)
-    directions, sizes, _ = np.linalg.svd(correlations, full_matrices=False)
+    first, second = table[:, columns(CORRELATIONS)].T
+    left = np.maximum(1 - first**2, ROUNDING)
+    then_left = np.maximum(1 - ((second - first**2) / left) ** 2, 1e-3)
+    terms = np.log(np.column_stack([left, then_left]))
+    terms -= np.sort(terms, axis=0)[len(terms) // 2]  # the median
+    limit = _FURTHEST * np.sort(abs(terms), axis=0)[int(0.68 * len(terms))]
+    terms = terms.clip(-limit, limit)
+    directions, sizes, _ = np.linalg.svd(terms - terms.mean(axis=0), full_matrices=False)
     return directions[:, sizes > ROUNDING]
 
 
@@ -79,27 +103,29 @@ def pooled(tables: Floats, pieces: Sequence[Floats]) -> Floats:
     return total
 
 
-def as_evidence(distances: Floats) -> Floats:
-    """The distances, with their signs turned so that a larger one is always more evidence."""
-    turned = np.empty_like(distances)
-    for k, meanings in enumerate(STATISTICS.values()):
-        signs = [_SIGNS[direction] for direction in meanings]
-        turned[:, k] = np.max(np.outer(signs, distances[:, k]), axis=0)
-    return turned
+def as_evidence(distances: Floats, name: str) -> Floats:
+    """One statistic's distances, with their signs turned so that a larger one is more evidence."""
+    signs = [_SIGNS[direction] for direction in STATISTICS[name]]
+    return np.max(np.outer(signs, distances[:, column(name)]), axis=0)
 
 
 def joint_scores(distances: Floats) -> Floats:
     """One number for each series, to which several weak signs add as one strong one does.
 
-    Fine ApEn, the paper's statistic, is reported but left out. It adds no power to the others, and
-    it is the first to notice a flaw in the fit of a null.
+    A distance counts if it points to more structure than the null has. It also counts, whichever
+    way it points, if it is so large that the null plainly does not describe the series.
     """
-    return np.sum(as_evidence(distances)[:, 1:].clip(0) ** 2, axis=1)
+    signs = sum(as_evidence(distances, name).clip(0) ** 2 for name in SCORED)
+    return signs + 2 * (furthest(distances) - _ODD).clip(0) ** 2
+
+
+def furthest(distances: Floats) -> Floats:
+    """The largest distance of each series, in any statistic or in its autocorrelation."""
+    return abs(distances[:, columns([*STATISTICS, *CORRELATIONS])]).max(axis=1)
 
 
 # --- The sequential Monte Carlo test ---
 
-_PILOT = 19  # simulations of each version of a null, to find the one that is nearest to the data
 _BATCH = 40  # simulations are cheap, and are made many at a time
 # We stop once a true p-value of 0.05 would give so many exceedances, or so few, this seldom.
 _RISK_OF_FITTING, _RISK_OF_REJECTING = 0.001, 0.025
@@ -109,18 +135,25 @@ _RISK_OF_FITTING, _RISK_OF_REJECTING = 0.001, 0.025
 class Outcome:
     """The data, in row 0, against the simulations of one null."""
 
+    pieces: Sequence[Floats]
     models: Sequence[Model]  # for each piece
-    meters: Sequence[Meter]
     tables: Floats  # for each piece, a row of measurements for each series
+    by_local_forecast: bool = False  # whether that is the score
+
+    @cached_property
+    def scores(self) -> Floats:
+        if self.by_local_forecast:
+            return np.average(self.tables[:, :, column("local forecast")], 0, self.sizes)
+        return joint_scores(self.distances)
 
     @cached_property
     def distances(self) -> Floats:
-        return pooled(self.tables, [model.data for model in self.models])
+        return pooled(self.tables, self.pieces)
 
     @property
     def sizes(self) -> list[int]:
         """The number of values in each piece."""
-        return [int(np.sum(~np.isnan(model.data))) for model in self.models]
+        return [int(np.sum(~np.isnan(piece))) for piece in self.pieces]
 
     @property
     def drawn(self) -> int:
@@ -128,8 +161,7 @@ class Outcome:
 
     @cached_property
     def exceedances(self) -> int:
-        scores = joint_scores(self.distances)
-        return int(np.sum(scores[1:] >= scores[0] - ROUNDING))
+        return int(np.sum(self.scores[1:] >= self.scores[0] - ROUNDING))
 
     @property
     def pvalue(self) -> float:
@@ -167,67 +199,74 @@ class Simulator(NamedTuple):
     workers: int | Executor
     advance: Callable[[int], object]  # the progress bar
 
-    def test_nulls(self, pieces: Sequence[Floats], delay: int) -> Outcomes:
-        """One null that clearly fits is enough for a verdict, so close calls are settled last."""
-        pieces = [x / np.nanmax(abs(x)) for x in pieces]  # so that no square leaves float range
+    def test_nulls(self, series: Prepared, matters: Callable[[Outcome], bool]) -> Outcomes:
+        """One null that fits is enough for a verdict, so close calls are settled last.
+
+        They are left as they stand unless a rejection `matters`, since to settle one is slow.
+        """
+        pieces = [x / np.nanmax(abs(x)) for x in series.samples]  # so that no square overflows
+        meters = [Meter(x, series.delay) for x in pieces]
         outcomes = {}
         for name, null in NULLS.items():
-            if null.fit is None:  # surrogates without a model are for `surrogate_test` alone
-                continue
-            outcome = _nearest_version(list(zip(*map(null.fit, pieces), strict=True)), delay)
-            outcome = self._up_to(max(_PILOT, self.n_resamples // 10), outcome)
-            while outcome.drawn < self.n_resamples and not outcome.clearly_fits:
-                outcome = self._up_to(min(2 * outcome.drawn + 1, self.n_resamples), outcome)
+            models = [null.fit(x) for x in pieces]
+            outcome = self._test(pieces, models, meters, by_local_forecast=False)
+            # The local forecast is slow, so it is called on only where it could change the outcome.
+            if outcome.pvalue > LEVEL and series.local_gain > NOTABLE_GAIN:
+                second = self._test(pieces, models, meters, by_local_forecast=True)
+                outcome = min(outcome, second, key=lambda one: one.pvalue)
             outcomes[name] = outcome
-            if outcome.clearly_fits:
+            if outcome.clearly_fits or (outcome.pvalue > LEVEL and not matters(outcome)):
                 return outcomes
+        if not all(map(matters, outcomes.values())):
+            return outcomes
 
-        cap = min(max(999, 5 * self.n_resamples + 4), checks.MAX_RESAMPLES)
+        cap = min(max(TO_SETTLE, 5 * self.n_resamples + 4), checks.MAX_RESAMPLES)
         for name in sorted(outcomes, key=lambda name: -outcomes[name].pvalue):
             while outcomes[name].drawn < cap and not outcomes[name].is_settled:
-                outcomes[name] = self._up_to(min(2 * outcomes[name].drawn + 1, cap), outcomes[name])
+                outcomes[name] = self._doubled(outcomes[name], meters, cap)
             if outcomes[name].clearly_fits:
                 break
         return outcomes
 
-    def _up_to(self, total: int, outcome: Outcome) -> Outcome:
-        count = total - outcome.drawn
-        outcome = _with_more(outcome, count, self.rng, self.workers)
-        self.advance(count)
+    def _test(
+        self,
+        pieces: Sequence[Floats],
+        models: Sequence[Model],
+        meters: Sequence[Meter],
+        by_local_forecast: bool,
+    ) -> Outcome:
+        observed = [meter.measure(meter.data, True, by_local_forecast) for meter in meters]
+        outcome = Outcome(pieces, models, np.array(observed), by_local_forecast)
+        outcome = self._doubled(outcome, meters, _FIRST)
+        while outcome.drawn < self.n_resamples and not outcome.clearly_fits:
+            outcome = self._doubled(outcome, meters, self.n_resamples)
         return outcome
 
-
-def _nearest_version(versions: Sequence[Sequence[Model]], delay: int) -> Outcome:
-    """The data alone, beside the version that a short pilot puts nearest to them."""
-    starts = []
-    for models in versions:
-        meters = [Meter(model.data, delay) for model in models]
-        starts.append(Outcome(models, meters, np.array([meter.observed for meter in meters])))
-    if len(starts) == 1:
-        return starts[0]
-
-    def pilot_score(start: Outcome) -> float:
-        rng = np.random.default_rng(0)  # a fixed seed, since the pilot is part of the fit
-        return joint_scores(_with_more(start, _PILOT, rng, is_pilot=True).distances)[0]
-
-    return min(starts, key=pilot_score)
+    def _doubled(self, outcome: Outcome, meters: Sequence[Meter], most: int) -> Outcome:
+        """The outcome with twice as many series in it, or with its first simulations."""
+        count = min(max(_FIRST, 2 * outcome.drawn + 1), most) - outcome.drawn
+        slow_ones = _needs_fine_apen(outcome), outcome.by_local_forecast
+        draw = partial(_measure_simulations, outcome.models, meters, slow_ones)
+        longest = max(map(len, outcome.pieces))
+        batches = parallel.resample(draw, count, longest, self.rng, self.workers, _BATCH)
+        tables = np.concatenate([outcome.tables, *batches], axis=1)
+        self.advance(count)
+        return replace(outcome, tables=tables)
 
 
-def _with_more(
-    outcome: Outcome,
-    count: int,
-    rng: Generator,
-    workers: int | Executor = 1,
-    is_pilot: bool = False,
-) -> Outcome:
-    draw = partial(_measure_simulations, outcome.models, outcome.meters, is_pilot)
-    longest = max(len(model.data) for model in outcome.models)
-    batches = parallel.resample(draw, count, longest, rng, workers, _BATCH)
-    return replace(outcome, tables=np.concatenate([outcome.tables, *batches], axis=1))
+def _needs_fine_apen(outcome: Outcome) -> bool:
+    """It is slow, so after the first simulations we go on only while it might show a misfit."""
+    if outcome.drawn == 0:
+        return True
+    return bool(_ODD < abs(outcome.distances[0, column("fine ApEn")]) < 1.5 * MISFIT)
 
 
 def _measure_simulations(
-    models: Sequence[Model], meters: Sequence[Meter], is_pilot: bool, count: int, rng: Generator
+    models: Sequence[Model],
+    meters: Sequence[Meter],
+    slow_ones: tuple[bool, bool],
+    count: int,
+    rng: Generator,
 ) -> Floats:
     pairs = zip(models, meters, strict=True)
-    return np.array([meter.measure(model.simulate(count, rng), is_pilot) for model, meter in pairs])
+    return np.array([meter.measure(simulate(count, rng), *slow_ones) for simulate, meter in pairs])

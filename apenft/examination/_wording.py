@@ -13,10 +13,10 @@ from .._core.checks import Floats
 from .._core.findings import KINDS, Finding, finding
 from ..nuisances.sampling import Places
 from ._evidence import Evidence
-from ._measure import PREDICTION
+from ._measure import column
 from ._prepare import SHORTEST, Prepared
 from ._result import NullEvidence, counted, stated_pvalue, stated_share
-from ._test import LEVEL, Outcome
+from ._test import LEVEL, MISFIT, SCORED, Outcome, furthest
 
 _RATES = "Error rates: book/error-rates.md"
 #: For each verdict. Each prints in two lines.
@@ -28,7 +28,7 @@ STILL_OPEN = {
     "inconclusive": f"Nothing is ruled out, linear or nonlinear. {_RATES}",
 }
 _MOST_OF_THE_VARIANCE = 0.5
-_FAR_FROM_A_SINE = 0.01  # of a cycle's variance in its harmonics: a tenth of its amplitude
+_FAR_FROM_A_SINE = 0.05  # of a cycle's variance in its harmonics. A square wave has 0.19
 
 # --- The summary. Its first sentence names whatever was taken out of the recording. ---
 
@@ -38,16 +38,26 @@ def untested(series: Prepared, obstacle: Finding) -> str:
     return f"Inconclusive: no test was run, because the series is {cause}{_allowances(series)}."
 
 
-def no_evidence(series: Prepared, null: NullEvidence) -> str:
+def no_evidence(series: Prepared, null: NullEvidence, outcome: Outcome) -> str:
     explanation = null.description
     if added := _added(series):
         explanation = f"{listed(added)}, plus {explanation}"
     if circumstances := _circumstances(series):
         explanation += f", after allowing for {listed(circumstances)}"
+    if furthest(outcome.distances)[0] > MISFIT:
+        return (
+            f"No evidence of nonlinearity: the series is unlike most simulations of {explanation}, "
+            f"but they vary too widely to rule that out.{_shape(series)}"
+        )
     return f"No evidence of nonlinearity: the series could be {explanation}.{_shape(series)}"
 
 
 def inconclusive(series: Prepared, doubts: Sequence[Finding]) -> str:
+    if doubts[0].code == "immaterial":
+        return (
+            f"Inconclusive: none of the three linear explanations fits{_allowances(series)}, but "
+            f"the series shows too little beyond them to call it nonlinear.{_shape(series)}"
+        )
     return (
         f"Inconclusive: all three linear explanations are rejected{_allowances(series)}, but the "
         f"series is {_titles(doubts)}, which is enough to do that.{_shape(series)}"
@@ -62,7 +72,12 @@ def nonlinear(
     gain: float | None,
 ) -> str:
     sentences = [f"Nonlinear: {', '.join(kinds) or 'of no clear kind'}{_allowances(series)}."]
-    if gain is not None:
+    if gain is not None and gain == evidence.shares["local forecast"]:
+        sentences.append(
+            "A local forecast, from the nearest states, cuts the squared error of a linear one "
+            f"by {stated_share(gain)}, beyond its gain in the nulls."
+        )
+    elif gain is not None:
         sentences.append(
             f"A curved rule cuts the squared error of a linear forecast by {stated_share(gain)}, "
             f"beyond its gain in the nulls. It looks {listed(map(str, lags))} "
@@ -73,8 +88,7 @@ def nonlinear(
     if "irreversible" in kinds:
         sentences.append("Rises and falls differ in steepness.")
     seen = evidence.by_statistic
-    scored = [name for name in seen if name != "fine ApEn"]
-    leader = min(scored, key=lambda name: (seen[name].pvalue, -abs(seen[name].distance)))
+    leader = min(SCORED, key=lambda name: (seen[name].pvalue, -abs(seen[name].distance)))
     sentences.append(f"All three linear explanations are rejected, most clearly by {leader}.")
     return " ".join(sentences) + _shape(series)
 
@@ -100,13 +114,15 @@ def _circumstances(series: Prepared) -> list[str]:
             found.append(
                 counted(len(done.values["cuts"]), "change") + " of level, variance or spectrum"
             )
+        elif done.kind == "pace":
+            found.append(counted(done.values["count"], "change") + " in the pace of sampling")
         elif done.kind == "seasonal variance":
             found.append("a variance that follows the cycle")
         elif done.kind == "thinning":
             found.append(f"oversampling by a factor of {done.values['factor']:.4g}")
         elif done.kind == "repeats":
             found.append(counted(done.values["count"], "repeated sample"))
-    return found
+    return list(dict.fromkeys(found))
 
 
 def _allowances(series: Prepared) -> str:
@@ -135,8 +151,8 @@ def _shape(series: Prepared) -> str:
 def reach(series: Prepared, outcome: Outcome) -> str:
     """How strong a curved rule must have been, to be seen in this series."""
     sizes = outcome.sizes
-    roots = np.average(outcome.tables[:, :, PREDICTION], axis=0, weights=sizes)
-    short_by = 3 - outcome.distances[0, PREDICTION]  # standard deviations
+    roots = np.average(outcome.tables[:, :, column("prediction")], axis=0, weights=sizes)
+    short_by = 3 - outcome.distances[0, column("prediction")]  # standard deviations
     needed = min(1, (roots[0] + short_by * roots[1:].std(ddof=1)) ** 3)
     text = (
         f"A curved rule cut the squared error of a linear prediction by {roots[0] ** 3:.1%}. It "
@@ -171,14 +187,24 @@ PROCEDURE = (
     "approximate entropy at m = 2, r = 0.2 and at m = 1, r = 0.5, the asymmetry of the steps, the "
     "gain of a nonlinear over a linear prediction, the clustering of prediction errors, and the "
     "largest Lagrange multiplier statistic of any one lag. All but the first were joined into one "
-    "score, which was ranked among those of series simulated from fitted linear models. The null "
-    f"hypotheses were tried in turn, at the {LEVEL:.0%} level, stopping if one fitted"
+    "score, which was ranked among those of series simulated from fitted linear models. Where a "
+    "local linear forecast gained clearly on a global one, that gain could reject a model too. A "
+    "series was called nonlinear only if its effect size passed a floor. The null hypotheses were "
+    f"tried in turn, at the {LEVEL:.0%} level, stopping if one fitted"
 )
 
 
 def methods(
-    given: Floats, series: Prepared, nulls: dict[str, NullEvidence], summary: str, seed: int | None
+    given: Floats,
+    series: Prepared,
+    nulls: dict[str, NullEvidence],
+    summary: str,
+    findings: Sequence[Finding],
+    seed: int | None,
 ) -> str:
+    for found in findings:
+        if not found.is_note:
+            summary += f" Warning: {found.message}"
     present = np.flatnonzero(~np.isnan(given))
     n, program = present[-1] + 1 - present[0], f"apenft {__version__}"
     if seed is not None:

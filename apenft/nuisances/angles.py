@@ -9,27 +9,33 @@ from .._core import autoregression as ar
 from .._core.checks import Floats
 from .sampling import bridged
 
-_LONGEST_CROSSING = 4  # in usual steps. Long steps cross more often than short ones do
+_NEAR_THE_SEAM = 0.02  # of a turn
+_BETTER = 0.98  # of the error, to count as less
 
 
-def steps_round_a_circle(x: Floats) -> Floats | None:
-    """If the series could be an angle, each of its steps, taken the short way round.
+def unwrapped(x: Floats) -> Floats | None:
+    """If the series could be an angle, the angle without its leaps.
 
-    We join its greatest value to its least. For an angle, the steps across that seam then become
-    ordinary ones, and a linear rule forecasts the series better than before.
+    We join its greatest value to its least, and cut that circle open again where it is emptiest.
+    If the series goes right round, we take each of its steps the short way instead. For an angle,
+    a linear rule then forecasts better than before.
     """
     turns = x / np.nanmax(abs(x))  # first, so that no difference leaves float range
-    turns /= np.nanmax(turns) - np.nanmin(turns)
-    crosses = abs(np.diff(turns)) > 0.5
-    steps = (np.diff(turns) + 0.5) % 1 - 0.5
-    if not crosses.any():
+    turns -= np.nanmin(turns)
+    turns /= np.nanmax(turns)
+    if min(np.sum(turns < _NEAR_THE_SEAM), np.sum(turns > 1 - _NEAR_THE_SEAM)) < 2:
         return None
-    if np.median(abs(steps[crosses])) >= _LONGEST_CROSSING * np.nanmean(abs(steps)):
-        return None
-    if _forecast_error(steps) >= _forecast_error(turns):
-        return None
-    return steps
+    middle = np.angle(np.nanmean(np.exp(2j * np.pi * turns))) / (2 * np.pi)
+    centred = (turns - middle + 0.5) % 1 - 0.5
+    steps = (np.diff(turns, prepend=turns[0]) + 0.5) % 1 - 0.5
+    if _error(steps) < min(_error(turns) / 2, _error(centred)):
+        return steps
+    # Joining the ends narrows any series with two humps, so here we compare shares.
+    if _error(centred) / np.nanvar(centred) < _BETTER * _error(turns) / np.nanvar(turns):
+        return centred
+    return None
 
 
-def _forecast_error(x: Floats) -> float:
+def _error(x: Floats) -> float:
+    """The mean squared error of a linear forecast."""
     return float(np.nanvar(x) * np.prod(1 - ar.fit(bridged(x), 8) ** 2))

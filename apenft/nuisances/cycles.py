@@ -47,7 +47,7 @@ def find_cycles(x: Floats, periods: list[float] | None = None) -> list[Cycle]:
         cycle = Cycle(frequency)
         for _ in range(3):  # more harmonics sharpen the frequency, which brings out more
             cycle = _refined(_with_harmonics(cycle, rest), rest, keep_frequency=bool(periods))
-        if not periods and (_tops_a_hill(cycle, rest) or _phase_wanders(cycle, rest)):
+        if not periods and _phase_wanders(cycle, rest):
             break
         cycles.append(cycle)
         costs = [*(costs or [_criterion(x, [])]), _criterion(x, cycles)]
@@ -106,15 +106,6 @@ def evened_out(rest: Floats, loudness: Floats, cycle: Cycle) -> Floats:
     window = min(len(rest), max(100, round(2 / cycle.frequency)))
     level = savgol_filter(np.interp(np.arange(len(rest)), times, rest[times]), window, 1)
     return level + (rest - level) / loudness
-
-
-def is_locked(cycle: Cycle, rest: Floats) -> bool:
-    """Do samples at the same phase still agree? An edge can outlast any number of harmonics."""
-    times = np.flatnonzero(~np.isnan(rest))
-    z = ar.standardised(rest[times])
-    residuals = ar.standardised(ar.residuals(z, ar.fit(z, 8)))
-    by_phase = residuals[np.argsort(times[-len(residuals) :] * cycle.frequency % 1)]
-    return bool(ar.lag_one(by_phase) * np.sqrt(len(residuals)) > 3)
 
 
 def is_a_chirp(x: Floats) -> bool:
@@ -202,15 +193,6 @@ def _with_harmonics(cycle: Cycle, x: Floats) -> Cycle:
     heights = np.minimum(spectrum.power[bins[new]] / spectrum.background[bins[new]], 30)
     count = np.argmax(np.r_[0, np.cumsum(heights - 3)])
     return cycle._replace(multiples=(1, *(new[:count] + 1).tolist()))
-
-
-def _tops_a_hill(cycle: Cycle, x: Floats) -> bool:
-    """Subtracting a line leaves level ground. Subtracting the top of a hill leaves its slopes."""
-    before, after = _Spectrum(x), _Spectrum(rest := without_cycles(x, [cycle]))
-    beside = after.power[after.bins(cycle.frequency + np.r_[-5:0, 1:6] / len(x))].mean()
-    hill = beside * np.log(2) / np.median(after.power)  # about 1 on level ground
-    line = before.power[before.bins(np.array(cycle.frequency))] * np.nanvar(x)
-    return bool(hill > 2 and line < min(30 * hill, 300) * beside * np.nanvar(rest))
 
 
 def _phase_wanders(cycle: Cycle, x: Floats) -> bool:

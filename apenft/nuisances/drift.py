@@ -21,7 +21,7 @@ _TREND_PENALTIES = {0: 0, 1: 20, 3: 32, 7: 56, 15: 104}
 _TERM_PENALTY, _GARCH_PENALTY, _CUT_PENALTY = 3, 12, 24  # the first is for an autoregression
 _GARCH_WEIGHTS = (0.12, 0.84), (0.05, 0.94)  # a short memory and a long one
 _RECURRING = 500  # changes that keep coming within so many points are part of the dynamics
-_PARTS, _LEAST_CONTRAST = 8, 4  # of each piece, and in standard errors; see `proved`
+_PARTS, _LEAST_CONTRAST = 8, 4  # of each piece, and in standard errors; see `_proved`
 
 
 class Fit(NamedTuple):
@@ -72,17 +72,13 @@ def _residuals(z: Floats) -> tuple[Floats, Floats]:
 
 def find_cuts(z: Floats, times: Places, shortest: int) -> list[int]:
     """Where to cut, so that no piece is under `shortest` points unless a jump leaves no choice."""
-    return proved(z, likely_cuts(z, times, shortest))
-
-
-def likely_cuts(z: Floats, times: Places, shortest: int) -> list[int]:
     cuts = _binary_segmentation(z, times, shortest)
     if len(z) < _RECURRING * (len(cuts) - 1):
-        return _binary_segmentation(z, times, shortest, jumps_only=True)
-    return cuts
+        cuts = _binary_segmentation(z, times, shortest, jumps_only=True)
+    return _proved(z, cuts)
 
 
-def proved(z: Floats, cuts: list[int]) -> list[int]:
+def _proved(z: Floats, cuts: list[int]) -> list[int]:
     """The cuts whose two pieces differ by far more than the parts of each piece do.
 
     The likelihood takes the residuals to be independent and well behaved. Rare shots, a clipped
@@ -90,9 +86,8 @@ def proved(z: Floats, cuts: list[int]) -> list[int]:
     """
     if not cuts:
         return cuts
-    residuals, _ = _residuals(z - z.mean())
-    agreement = np.sign(residuals) * np.sign(np.roll(z - z.mean(), 1))
-    features = np.array([z, np.sqrt(abs(residuals)), agreement])  # level, variance and spectrum
+    z = z - z.mean()
+    features = np.array([z, *_loudness_and_smoothness(z, _residuals(z)[0])])
     cuts = list(cuts)
     while cuts:
         parts = [_means_of_parts(piece) for piece in np.split(features, cuts, axis=1)]
@@ -101,6 +96,11 @@ def proved(z: Floats, cuts: list[int]) -> list[int]:
             break
         del cuts[np.argmin(contrasts)]
     return cuts
+
+
+def _loudness_and_smoothness(z: Floats, residuals: Floats) -> tuple[Floats, Floats]:
+    """Two series whose means move if the variance does, or if the spectrum does."""
+    return np.sqrt(abs(residuals)), np.sign(residuals) * np.sign(np.roll(z, 1))
 
 
 def _means_of_parts(features: Floats) -> Floats:
@@ -148,8 +148,7 @@ def _candidates(z: Floats, shortest: int) -> Places:
     matched = np.correlate(np.pad(residuals, (0, len(weights) - 1)), weights, "valid")
     level = cusum(matched) * (weights @ weights)
     level /= weights.sum() ** 2 * spread + np.sum(np.cumsum(weights)[:-1] ** 2)
-    variance = cusum(np.sqrt(abs(residuals))) / spread
-    spectrum = cusum(np.sign(residuals) * np.sign(np.roll(z, 1))) / spread
+    variance, spectrum = (cusum(sign) / spread for sign in _loudness_and_smoothness(z, residuals))
     places = []
     if n > 2 * shortest:
         inside = slice(shortest - 1, -shortest)

@@ -10,9 +10,6 @@ from .sampling import Mask, Places, bridged
 
 _MOST_MASKED = 0.15  # of the points, with the margins of each event; any more are the signal
 _SAME_EVENT = 6  # points apart
-_PAST, _ANALOGUES = 12, 3  # the earlier values, and the like moments, that forecast an event
-_EVENTS_TRIED, _POINTS_SEARCHED = 50, 100_000  # at most; more would only cost time
-_LEAST_FORECAST, _FORECAST_SHARE = 4, 0.2  # of the events. Artefacts seldom pass a tenth
 
 
 def scores_of(x: Floats) -> Floats:
@@ -26,6 +23,19 @@ def winsorised(x: Floats) -> Floats:
     """The values, with any that lie far beyond the central 98% drawn in."""
     low, high = np.nanquantile(x, [0.01, 0.99])
     return x.clip(low - (high - low) / 4, high + (high - low) / 4) if high > low else x
+
+
+def straightened(x: Floats) -> Floats:
+    """The values or their normal scores, whichever a linear rule forecasts more closely.
+
+    Scores undo a curved instrument, but they bend a series that was only driven by skewed noise.
+    """
+
+    def share_left(values: Floats) -> float:
+        z = bridged(winsorised(values))
+        return abs(ar.residuals(z, ar.fit(z, 24))).mean() / abs(z - np.median(z)).mean()
+
+    return min(x, scores_of(x), key=share_left)
 
 
 def gross_errors(x: Floats) -> Mask:
@@ -42,31 +52,6 @@ def suspects(x: Floats, threshold: float | None) -> Mask:
     if np.mean(found | excursions) <= _MOST_MASKED:
         found |= excursions
     return found & ~np.isnan(x)
-
-
-def are_forecast(x: Floats, found: Mask, delay: int) -> bool:
-    """Does the past foretell these events? Then they are the signal, and no artefacts.
-
-    For each event we find the other moments whose past is most alike, and see whether the series
-    goes at least a third as far from there. This is the method of analogues.
-    """
-    z, reach = bridged(x[:_POINTS_SEARCHED]), _PAST * delay
-    events = [event for (event,) in ndimage.find_objects(ndimage.label(found[: len(z)])[0])]
-    events = [event for event in events if event.start >= reach][:_EVENTS_TRIED]
-    if len(events) < _LEAST_FORECAST:
-        return False
-    pasts = np.lib.stride_tricks.sliding_window_view(z, reach)[:, ::-1][:, ::delay]
-    forecast = 0
-    for event in events:
-        last = event.start - 1
-        steps = 1 + np.argmax(abs(z[event] - z[last]))  # to its peak
-        own = event.start - reach
-        unlikeness = np.sum((pasts[:-steps] - pasts[own]) ** 2, axis=1)
-        unlikeness[max(0, own - reach) : event.stop] = np.inf
-        analogues = np.argpartition(unlikeness, _ANALOGUES)[:_ANALOGUES] + reach - 1
-        rise, expected = z[last + steps] - z[last], np.mean(z[analogues + steps] - z[analogues])
-        forecast += rise * expected > rise**2 / 3
-    return bool(forecast >= max(_LEAST_FORECAST, _FORECAST_SHARE * len(events)))
 
 
 def spikes(x: Floats, threshold: float | None) -> Mask:
@@ -125,4 +110,5 @@ def _excursions(x: Floats, threshold: float | None) -> Mask:
     distances = abs(x - np.nanmedian(x))
     scale = np.nanmedian(distances) / 0.6745
     beyond = distances > (threshold or 4 + np.log10(len(x)) / 4) * scale
+    beyond = ndimage.binary_erosion(beyond, iterations=2)  # for five points, unlike a spike
     return ndimage.binary_propagation(beyond, mask=distances > scale) & (scale > 0)

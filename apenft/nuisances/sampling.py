@@ -15,6 +15,7 @@ from scipy.linalg import solveh_banded
 
 from .._core import autoregression as ar
 from .._core.checks import Floats
+from .._core.jit import compiled
 
 Mask = NDArray[np.bool_]
 Places = NDArray[np.intp]
@@ -91,6 +92,28 @@ def filled(x: Floats) -> Floats:
     return z
 
 
+# --- Uneven time ---
+
+_EVEN = 1.25  # the longest step over the shortest. The months, and most jitter, stay within it
+
+
+def changes_of_pace(stamps: Floats) -> Places:
+    """Where to cut, so that the samples between any two cuts are evenly spaced."""
+    is_a_change = np.zeros(len(stamps), bool)
+    _mark_changes(np.diff(stamps), is_a_change)
+    return np.flatnonzero(is_a_change)
+
+
+@compiled
+def _mark_changes(steps: Floats, is_a_change: Mask) -> None:
+    shortest, longest = np.inf, 0.0
+    for t, step in enumerate(steps):
+        shortest, longest = min(shortest, step), max(longest, step)
+        if not (step > 0 and longest <= _EVEN * shortest):
+            is_a_change[t + 1] = True
+            shortest, longest = np.inf, 0.0
+
+
 # --- Samples that carry nothing new ---
 
 # Each way to resample is a spline of some degree, with a knot at every real sample.
@@ -98,6 +121,7 @@ _DEGREES = {0: "held", 1: "interpolated", 3: "interpolated"}
 _LEAST_SAMPLES = 20  # real ones, to see that they come at a steady rate
 _LEAST_SWELL = 12  # times the mean of the periodogram
 _MOST_UNEXPLAINED = 0.003  # of the variance, which leaves room for rounding
+_ROUGHEST = 5  # the squared steps between two real samples add up to at most 4 variances
 _LEAST_CONTRAST = 3  # how much more is left if the knots are moved by half a step
 _CHANCE_CONTRAST = 16  # chance can give this over the root of the number of knots, as a logarithm
 
@@ -127,6 +151,8 @@ def find_resampling(x: Floats) -> Resampling | None:
         if rhythm is None:
             continue
         factor, loudest = rhythm
+        if np.var(np.diff(z)) * factor > _ROUGHEST:  # which saves fitting a spline
+            continue
         knot = loudest + (degree + 1) / 2  # a difference is centred half its order further on
         left = _unexplained(z, missing, knot, factor, degree)
         if left >= least:
@@ -149,7 +175,8 @@ def _unexplained(z: Floats, missing: Mask, knot: float, step: float, degree: int
     times = np.arange(np.ceil(knots[0]), knots[-1])
     inside = slice(int(times[0]), int(times[-1]) + 1)
     weights = np.where(missing[inside], 1e-3, 1)
-    spline = make_lsq_spline(times, z[inside], np.pad(knots, degree, "edge"), degree, weights)
+    knots = np.pad(knots, degree, "edge")
+    spline = make_lsq_spline(times, z[inside], knots, degree, weights)
     squares = (weights * (z[inside] - spline(times))) ** 2
     # A few samples fall on the wrong side of a knot, whose place is only estimated.
     return float(squares.clip(0, np.quantile(squares, 0.98)).mean()) + 1e-12

@@ -10,13 +10,14 @@ from ..examination._result import counted
 from ..examination._settings import Settings
 from ..examination._test import LEVEL
 from ..examination._wording import PROCEDURE, listed
-from ..surrogates import NULLS
+from ..nulls import NULLS
 from ._adjustment import TESTED
 from ._group import group_test
 from ._results import COLUMNS, SEPARATOR
 
 _TREATMENTS = {
     "gaps": "cut at long gaps",
+    "pace": "cut at changes in the pace of sampling",
     "thinning": "thinned",
     "repeats": "repeated samples left out",
     "cycle": "a steady cycle removed",
@@ -54,7 +55,7 @@ def describe_study(table: pd.DataFrame) -> str:
     sentences = [_series(table, settings)]
     # Another version may have had another procedure.
     if (table["version"] == __version__).all():
-        nulls = "; ".join(null.description for null in NULLS.values() if null.fit)
+        nulls = "; ".join(null.description for null in NULLS.values())
         sentences.append(f"Six statistics were measured on each: {PROCEDURE}: {nulls}.")
         sentences += [*_settings(settings), _treatments(table)]
     sentences += _results(table)

@@ -5,16 +5,17 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from .. import __version__
 from .._core import checks, parallel
 from .._core.checks import Floats, Seed
 from .._core.printing import progress_bar
-from ..examination import examine
+from ..examination._examine import Recorded, examine
 from ..examination._settings import Settings, checked
 from ._adjustment import TESTED, adjust, distinct, held_back
 from ._results import (
@@ -51,9 +52,9 @@ def row_of(settings: dict[str, Any], root: int, further: Measure | None, unit: U
         return row | {"verdict": "failed", "summary": unit.values}
     row["n"] = len(unit.values)
     settings = settings | {"rate": unit.rate}
+    recorded = Recorded(pd.Series(unit.values, unit.stamps), unit.rate, unit.findings)
     try:
-        result = examine(unit.values, **settings, rng=seed)
-        result = replace(result, findings=[*unit.findings, *result.findings])
+        result = examine(recorded, **settings, rng=seed)
         report = result.to_dict()
         if further:
             report |= further(unit.values, seed)

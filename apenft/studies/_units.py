@@ -34,6 +34,7 @@ class Unit(NamedTuple):
     rate: float | None = None
     times: tuple[float, float] = (math.nan, math.nan)  # of its start and end, in seconds
     recording: str = ""
+    stamps: pd.Index | None = None  # the times of its samples
 
     @property
     def key(self) -> tuple[str, int]:
@@ -203,7 +204,8 @@ def units(items: Iterable[Item], windows: Windows, rate: float | None) -> Iterat
         for start, stop in spans:
             times = (math.nan, math.nan) if seconds is None else (seconds[start], seconds[stop])
             part = x[start:stop].copy()
-            yield Unit(name, start, part, findings, rate or own_rate, times, recording)
+            stamps = values.index[start:stop] if isinstance(values, pd.Series) else None
+            yield Unit(name, start, part, findings, rate or own_rate, times, recording, stamps)
 
 
 def explained(error: Exception) -> str:

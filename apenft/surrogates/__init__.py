@@ -18,7 +18,6 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from .. import nulls
 from .._core import checks, parallel
 from .._core.checks import Floats, Seed
 from ._drifting import truncated, wavelet
@@ -137,14 +136,12 @@ class Null(NamedTuple):
     """A null hypothesis, and how series are drawn under it."""
 
     description: str
-    method: Method | None  # for `surrogate_test`
-    fit: Callable[[Floats], list[nulls.Model]] | None = None  # for `examine`
+    method: Method
     joins_ends: bool = False  # whether the method takes the series for a loop
 
 
 _GAUSSIAN = "a linear Gaussian process"
 _TRANSFORMED = f"{_GAUSSIAN} seen through a monotone instrument"
-# `examine` tries those that have a fit, in this order.
 NULLS = {
     "ft": Null(f"{_GAUSSIAN} (FT surrogates)", randomise_phases, joins_ends=True),
     "aaft": Null(f"{_TRANSFORMED} (AAFT surrogates)", aaft, joins_ends=True),
@@ -159,17 +156,8 @@ NULLS = {
         "a cycle with uncorrelated noise (pseudo-periodic surrogates)", pseudo_periodic
     ),
     "twin": Null("an independent run of the same system (twin surrogates)", twin),
-    "transformed-gaussian": Null(
-        _TRANSFORMED, transformed_gaussian, nulls.fit_transformed_gaussian
-    ),
-    # `examine` also tries it with measurement noise.
-    "linear": Null(
-        "a linear process driven by independent noise of any distribution",
-        linear,
-        nulls.fit_linear,
-    ),
-    # It has several versions, and to choose between them takes the statistics of `examine`.
-    "noisy-instrument": Null(f"{_TRANSFORMED} that adds noise", None, nulls.fit_noisy_instrument),
+    "transformed-gaussian": Null(_TRANSFORMED, transformed_gaussian),
+    "linear": Null("a linear process driven by independent noise of any distribution", linear),
 }
 
 
@@ -177,13 +165,12 @@ def as_method(method: str | Method) -> Method:
     """The function of a listed method, or a caller's own with its surrogates checked."""
     if callable(method):
         return partial(_checked, method)
-    listed = {name: null.method for name, null in NULLS.items() if null.method}
-    if not isinstance(method, str) or method not in listed:
+    if not isinstance(method, str) or method not in NULLS:
         raise ValueError(
-            f"method must be one of {', '.join(map(repr, listed))}, or a function of a series "
+            f"method must be one of {', '.join(map(repr, NULLS))}, or a function of a series "
             f"and a generator, not {method!r}"
         )
-    return listed[method]
+    return NULLS[method].method
 
 
 def _checked(method: Method, x: Floats, rng: Generator) -> Floats:

@@ -1,7 +1,6 @@
 """Simulations of a model that is fitted to the series. `nulls` has the fits."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 from numpy.random import Generator
@@ -15,6 +14,7 @@ from .._core.checks import Floats
 from .._core.ranks import in_order_of, rows_in_order_of
 from .._core.remembering import once_per_series
 from .._core.windows import deviations
+from ..nuisances.outliers import scores_of
 
 _LEAST_TO_FIT = 20
 _TRIAL_RUNS, _TRIAL_POINTS = 16, 2**20  # at most, to choose the smoothing
@@ -23,33 +23,31 @@ _SMOOTH = 0.9
 _MOST_SMOOTHING = 2  # which is like adding up the run twice
 
 
-def _fitted(fit: Callable[[Floats], list[nulls.Model]], x: Floats) -> nulls.Model:
+def _fitted(fit: Callable[[Floats], nulls.Model], x: Floats) -> nulls.Model:
     if len(x) < _LEAST_TO_FIT or checks.is_constant(x):
         raise ValueError(
             f"a model can be fitted only to {_LEAST_TO_FIT} values or more, not all equal; use a "
             "longer series, or another method"
         )
-    return fit(standardised(x))[0]  # any other versions differ only in how `examine` measures
+    return fit(standardised(x))
 
 
 def linear(x: Floats, rng: Generator) -> Floats:
     """A run of a linear model with the innovations of x, in the units of x."""
-    (run,) = _linear_model(x).simulate(1, rng)
+    (run,) = _linear_model(x)(1, rng)
     (deviation,) = deviations(x[None])
     return x.mean() + deviation * run
 
 
 @once_per_series
 def _linear_model(x: Floats) -> nulls.Model:
-    return _fitted(
-        partial(nulls.fit_noiseless_linear, caution=1), x
-    )  # a two-sided test has no safe side
+    return _fitted(nulls.fit_linear, x)
 
 
 def transformed_gaussian(x: Floats, rng: Generator) -> Floats:
     """The values of x, in the order of a run of a linear Gaussian model."""
     model, exponent = _gaussian_model(x)
-    (run,) = _smoothed(model.simulate(1, rng), exponent)
+    (run,) = _smoothed(model(1, rng), exponent)
     return in_order_of(run, np.sort(x), rng)
 
 
@@ -62,10 +60,10 @@ def _gaussian_model(x: Floats) -> tuple[nulls.Model, float]:
     for the linear correlations.
     """
     model = _fitted(nulls.fit_transformed_gaussian, x)
-    if lag_one(model.data) < _SMOOTH:
+    if lag_one(scores_of(x)) < _SMOOTH:
         return model, 0
     z, count = standardised(x), np.clip(_TRIAL_POINTS // len(x), 1, _TRIAL_RUNS)
-    runs = model.simulate(count, np.random.default_rng(0))  # a fit depends on the data alone
+    runs = model(count, np.random.default_rng(0))  # a fit depends on the data alone
 
     def excess_roughness(exponent: float) -> float:
         trials = rows_in_order_of(_smoothed(runs, exponent), np.sort(z))

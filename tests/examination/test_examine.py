@@ -8,13 +8,15 @@ from multiprocessing import get_context
 from unittest import mock
 
 import numpy as np
+import processes
 import pytest
 from scipy.signal import lfilter
+from scipy.stats import zscore
 
 from apenft import Examination, datasets, examine, models, plot_result, surrogate_test
 from apenft.examination import _test
 from apenft.experiments import TEXTBOOK, linear_noise
-from benchmarks import cells, flows, processes
+from benchmarks.study import CLASSICS
 
 NOISE = linear_noise([0.6], 400, rng=0)
 HENON = models.henon(400)
@@ -60,10 +62,9 @@ def test_volatility_is_told_from_a_rule():
 @pytest.mark.parametrize(
     ("process", "null"),
     [
-        (processes.NULLS["transformed-gaussian"]["skewed: exp of AR(1)"], "transformed-gaussian"),
-        (processes.NULLS["linear"]["AR(1), exponential noise"], "linear"),
-        (processes.NULLS["linear"]["MA(1), 2, exponential noise"], "linear"),
-        (processes.FURTHER_LINEAR["a new moving average, exponential noise"], "linear"),
+        (processes.curved_instrument, "transformed-gaussian"),
+        (processes.skewed_innovations([1], [1, -0.7]), "linear"),
+        (processes.skewed_innovations([1, 2], [1]), "linear"),
     ],
 )
 def test_a_linear_series_gets_its_own_null(process, null):
@@ -72,7 +73,7 @@ def test_a_linear_series_gets_its_own_null(process, null):
 
 
 def test_a_noisy_instrument_that_fails_two_nulls_gets_the_third():
-    results = verdicts(processes.NOISY_INSTRUMENTS["AR(1), exp, noise 0.1"], 1024, 12)
+    results = verdicts(processes.noisy_instrument, 1024, 12)
     named = [result.fitting_null for result in results if len(result.by_null) == 3]
     assert "noisy-instrument" in named and None not in named
 
@@ -231,9 +232,9 @@ def test_what_is_still_open_takes_two_lines_and_names_the_error_rates(x):
     assert len(lines) == 2 and "book/error-rates.md" in lines[1]
 
 
-@pytest.mark.parametrize("name", [name for name in processes.SENSORS if "shots" in name])
-def test_shots_under_a_sensor_s_noise_are_linear(name):
-    results = verdicts(processes.SENSORS[name], 1024, 10)
+@pytest.mark.parametrize("noise", [0.2, 0.5])
+def test_shots_under_a_sensor_s_noise_are_not_nonlinear(noise):
+    results = verdicts(processes.shots(noise), 1024, 10)
     assert [result.verdict for result in results].count("nonlinear") <= 1
 
 
@@ -252,20 +253,22 @@ def test_an_angle_that_wraps_gets_a_cause_and_a_remedy_that_works():
 
 
 def test_a_long_flow_keeps_its_rule_though_no_null_has_its_correlations():
-    x = flows.measured(flows.CHAOTIC["Lorenz"], 0.05, 30, 30)(30_000, np.random.default_rng(0))
+    x = processes.flow("Lorenz", 30_000, 30, 0)
+    x += np.random.default_rng(0).normal(0, 0.05 * x.std(), len(x))
     result = examine(x, n_resamples=19, rng=0)
     assert "mean" in result.kinds and result.effect_size > 0.1
 
 
 def test_a_rule_far_back_is_found():
-    results = verdicts(processes.FURTHER_NONLINEAR["cosine at lag 12"], 400, 5)
+    results = verdicts(processes.rule_at_lag_12, 400, 5)
     assert [(result.kinds[:1], result.lags[:1]) for result in results] == [(("mean",), (12,))] * 5
 
 
 def test_the_seed_moves_a_p_value_only_by_its_sampling_error():
     x = np.exp(TEXTBOOK["GARCH"](150, 3) / 2)
     with mock.patch.object(_test.Outcome, "clearly_fits", False):  # so that none stops early
-        pvalues = np.array([examine(x, rng=k).pvalue for k in range(5)])
+        results = [examine(x, n_resamples=999, rng=k) for k in range(5)]
+    pvalues = np.array([result.by_null["transformed-gaussian"].pvalue for result in results])
     mean = pvalues.mean()
     assert 0.02 < mean < 0.98
     assert abs(pvalues - mean).max() < 4 * np.sqrt(mean * (1 - mean) / 999)
@@ -280,10 +283,58 @@ def test_the_seed_moves_a_p_value_only_by_its_sampling_error():
 )
 def test_the_classic_series_get_one_answer_from_every_seed(name, kind):
     try:
-        x = next(iter(cells.RECORDINGS["classic"][name]()))
+        x = CLASSICS[name]()
     except datasets.DataUnavailableError as error:
         pytest.skip(str(error))
     for seed in range(7):
         result = examine(x, rng=seed)
         assert result.verdict == "nonlinear" and kind in result.kinds and len(result.pieces) == 1
     assert name != "DAX returns" or "mean" not in result.kinds
+
+
+@pytest.mark.parametrize("every", [1, 4])
+def test_the_effect_size_says_how_far_the_past_fixes_the_future(every):
+    x = models.henon(1000 * every)[::every]
+    result = examine(x, n_resamples=19, rng=0)
+    assert result.verdict == "nonlinear" and "local forecast" in result.summary
+    assert result.forecast_gain == result.effect_size > {1: 0.99, 4: 0.6}[every]
+    assert result.effect_interval[0] < result.effect_size < result.effect_interval[1] <= 1
+
+
+def test_the_local_forecast_rejects_what_the_score_cannot():
+    orbits = [models.logistic(2500, mu=4, start=start)[::5] for start in (0.1, 0.2, 0.3, 0.4)]
+    assert {examine(x, n_resamples=19, rng=0).verdict for x in orbits} == {"nonlinear"}
+    with mock.patch.object(_test, "NOTABLE_GAIN", 1):
+        assert "no evidence" in {examine(x, n_resamples=19, rng=0).verdict for x in orbits}
+
+
+def test_a_skewing_instrument_hides_no_rule():
+    results = verdicts(lambda n, rng: np.exp(zscore(TEXTBOOK["sign"](n, rng))), 1000, 6)
+    assert [result.verdict for result in results].count("nonlinear") >= 5
+
+
+def test_a_rejection_with_no_effect_is_inconclusive_and_says_why():
+    x = np.log(processes.skewed_innovations([1], [1, -0.7])(4096, np.random.default_rng(0)))
+    result = examine(x, rng=0)
+    assert (result.verdict, result.findings[0].code) == ("inconclusive", "immaterial")
+    assert result.pvalue <= 0.05 and result.effect_size < 0.002 and result.kinds == ()
+    assert result.warnings[0] in result.methods
+
+
+def test_a_series_could_be_only_what_it_resembles():
+    rain = []
+    for rng in np.random.default_rng(0).spawn(4):
+        is_wet = linear_noise([0.5], 3000, rng) > 0.5
+        rain.append(is_wet * rng.gamma(0.7, 50, 3000).round())
+    for x in [*rain, np.exp(linear_noise([0.8], 3000, rng=0))]:
+        result = examine(x, n_resamples=39, rng=0)
+        furthest = max(abs(seen.distance) for seen in result.by_statistic.values())
+        assert "could be" not in result.summary or furthest <= 5
+    assert "could be" in result.summary
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_single_precision_adds_no_noise_worth_testing(seed):
+    decay, pace = np.random.default_rng(seed).uniform([100, 0.1], [600, 1])
+    x = np.exp(-np.arange(1000) / decay) * np.sin(pace * np.arange(1000))
+    assert examine(x.astype(np.float32)).findings[0].code == "noise-free"

@@ -1,12 +1,12 @@
 """What kind of nonlinearity `examine` names, and how much."""
 
 import numpy as np
+import processes
 import pytest
 from scipy.signal import lfilter
 
 from apenft import examine, models, plot_result
 from apenft.experiments import TEXTBOOK, driven, linear_noise
-from benchmarks import flows
 
 
 def quick(x, rng=0):
@@ -69,8 +69,9 @@ def test_every_kind_agrees_with_its_statistic_and_the_effect_size(name):
 
 
 def test_runs_of_one_shaken_oscillator_have_one_effect_size():
-    process = flows.measured(flows.van_der_pol(0.1), 0.02, 30, 30)
-    results = [quick(process(2048, rng)) for rng in np.random.default_rng(0).spawn(8)]
+    results = []
+    for rng in np.random.default_rng(0).spawn(8):
+        results.append(quick(processes.van_der_pol(0.1, 2048, rng) + rng.normal(0, 0.03, 2048)))
     assert not any("cycle" in str(result.treatments) for result in results)
     assert np.ptp([result.effect_size for result in results]) < 0.1
 

@@ -4,14 +4,14 @@ import pickle
 import tracemalloc
 
 import numpy as np
+import processes
 import pytest
 from scipy.interpolate import CubicSpline
 
-from apenft import datasets, diagnose, examine, models, plot_result, read_recording
+from apenft import datasets, diagnose, examine, examine_many, models, plot_result, read_recording
 from apenft.examination._prepare import prepare, suspects_of
 from apenft.examination._settings import checked
 from apenft.experiments import TEXTBOOK, linear_noise
-from benchmarks import flows, processes
 
 pytestmark = pytest.mark.filterwarnings("error")
 T = np.arange(1024)
@@ -239,10 +239,10 @@ def test_evening_out_a_seasonal_variance_makes_no_cycle_of_a_trend():
     assert abs(after) < before / 2
 
 
-@pytest.mark.parametrize("name", flows.CHAOTIC)
+@pytest.mark.parametrize("name", processes.FLOWS)
 @pytest.mark.parametrize("per_turn", [17, 41, 62])
 def test_a_clean_flow_is_not_thinned_and_keeps_its_verdict(name, per_turn):
-    result = quick(flows.CHAOTIC[name](2048, per_turn, np.random.default_rng(0)))
+    result = quick(processes.flow(name, 2048, per_turn, 0))
     assert result.verdict == "nonlinear"
     assert "thinning" not in [done.kind for done in result.treatments]
 
@@ -263,13 +263,14 @@ def test_the_first_sentence_names_what_was_taken_out():
 
 def test_a_large_cycle_that_is_far_from_a_sine_gets_a_sentence():
     noise = linear_noise([0], 1024, rng=0) / 30
-    relaxation = flows.van_der_pol(0)(1024, 30, np.random.default_rng(0))
+    relaxation = np.tanh(4 * np.sin(T / 4.7))
     assert "needs a nonlinear oscillator" in quick(relaxation + noise).summary
-    assert "oscillator" not in quick(np.sin(T / 4.7) + noise).summary
+    nearly_a_sine = np.sin(T / 4.7) + 0.14 * np.sin(2 * T / 4.7)  # with 2% in its harmonic
+    assert "oscillator" not in quick(nearly_a_sine + noise).summary
 
 
 def test_shots_are_seldom_cut_into_pieces():
-    process = processes.SENSORS["shots, noise 0.2"]
+    process = processes.shots(0.2)
     counts = [len(treated(process(1024, rng)).pieces) for rng in np.random.default_rng(0).spawn(20)]
     assert counts.count(1) >= 16
 
@@ -305,3 +306,41 @@ def test_two_sittings_a_week_apart_are_searched_without_filling_the_gap():
     tracemalloc.stop()
     assert peak < 12 * x.nbytes
     assert np.std(series.values[-1024:] - LINEAR[::-1]) < 0.2
+    assert [done.kind for done in series.done].count("cycle") == 2  # one for each sitting
+
+
+def test_a_cut_beyond_the_last_value_is_no_cut():
+    x = np.where(T[:1000] < 900, LINEAR[:1000], np.nan)
+    assert quick(x, pieces=[400, 950]).pieces == [(0, 400), (400, 900)]
+    assert quick(x, pieces=[950]).treatments == []
+
+
+def test_a_threshold_for_outliers_leaves_gross_errors_masked():
+    assert treated(np.where(T == 300, -9999, LINEAR), outliers=5).masked == (300,)
+
+
+def recorded(tmp_path, times):
+    """A smooth linear process, as a logger with these whole times would record it."""
+    x = linear_noise([1.9, -0.92], times[-1] + 1, rng=0)[times]
+    np.savetxt(tmp_path / "log.csv", np.c_[times, x], delimiter=",", header="time,x", comments="")
+    return read_recording(tmp_path / "log.csv")
+
+
+def test_a_series_is_cut_where_its_sampling_changes_pace(tmp_path):
+    recording = recorded(tmp_path, np.cumsum(np.repeat([1, 4, 1, 4], 300)))
+    result = quick(recording)
+    assert result.verdict == "no evidence" and result.treatments[0].kind == "pace"
+    assert result.pieces == [(0, 300), (300, 600), (600, 900), (900, 1200)]
+    assert result.warnings and all(warning in result.methods for warning in result.warnings)
+    rows = examine_many(recording, segment=600, n_resamples=19, rng=0)
+    assert rows["treatment_kinds"].tolist() == ["pace", "pace"]
+
+
+def test_a_series_that_is_never_even_gets_no_verdict(tmp_path):
+    steps = np.random.default_rng(0).integers(5, 30, 1000)
+    result = quick(recorded(tmp_path, np.cumsum(steps)))
+    assert result.verdict == "inconclusive" and codes(result) == ["uneven-time", "never-even"]
+
+
+def test_even_times_are_not_cut(tmp_path):
+    assert "pace" not in str(quick(recorded(tmp_path, 3 * T)).treatments)
