@@ -8,7 +8,7 @@ AXE := .venv/node_modules/axe-core/axe.min.js
 # Two workers of one thread each. A file stays on one, since a chapter's cells share a kernel.
 PYTEST := OPENBLAS_NUM_THREADS=1 NUMBA_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: book preview test test-site quick oldest lint lab refresh portability bench study
+.PHONY: book preview test test-site quick oldest lint lab refresh portability bench study ablations
 
 book: $(READY)  ## Run every chapter, and build the site in _build/html
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
@@ -57,9 +57,11 @@ bench: $(READY)  ## Time the package beside its peers, and write the results in 
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 NUMBA_NUM_THREADS=1 $(BIN)/python -m benchmarks.speed
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 NUMBA_NUM_THREADS=1 $(BIN)/python -m benchmarks.procedure
 
-study: $(READY)  ## Measure the false alarms and power of examine, and what each of its parts buys
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.study examine
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.study ablations
+study: $(READY)  ## Measure the false alarms and power of examine
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.study
+
+ablations: $(READY)  ## Measure what each mechanism of examine saves and loses
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.ablations
 
 $(AXE): | $(READY)  # without npm, the test that needs it is skipped
 	-npm install --silent --no-save --ignore-scripts --prefix .venv axe-core@4.14.1

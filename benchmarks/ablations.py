@@ -1,223 +1,246 @@
-"""What each mechanism of `examine` buys: a way to switch it off, and a process on which it shows.
+"""What each mechanism of `examine` saves and loses over the whole trial: ``make ablations``.
 
-A mechanism stays only if its gain is clear: of the series whose verdict it changes, so many more
-go the right way than the wrong that a sign test gives p under 0.01.
+Each series is examined with every mechanism, and then without each in turn, on the same
+simulations wherever the mechanism leaves those alone.
 """
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+import argparse
+import json
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 from unittest import mock
 
 import numpy as np
 
-from apenft import models, nulls
-from apenft.examination import _decide, _measure, _prepare, _test
-from apenft.experiments import TEXTBOOK, random_orbit
-from apenft.nuisances import cycles, drift, outliers, sampling
-from apenft.surrogates import NULLS
+from apenft import examine, nulls
+from apenft.examination import _decide, _evidence, _examine, _measure, _prepare, _test
+from apenft.nuisances import angles, cycles, drift, outliers, sampling
 
-from . import flows
-from .nuisances import sentinel
+from . import trial
+from .study import DESIGN_SEED, in_parallel
 
-Switch = Callable[[], AbstractContextManager]
+SERIES = 1200  # the first of those for design
+RESULTS = Path(__file__).with_suffix(".json")
+_RESAMPLES = 39  # drawn all at once, to save time
 
 
 class Ablation(NamedTuple):
-    group: str
-    process: str
-    n: int
-    switch_off: Switch
-    series: int = 100  # 400 where the gain is small
+    """The things to put in the place of a mechanism, each as its owner, its name and a value."""
+
+    stage: str  # "prepare", "fit", "measure" or "decide"
+    changes: list[tuple[Any, str, Any]]
+
+    @property
+    def is_one_function(self) -> bool:
+        return len(self.changes) == 1 and callable(self.changes[0][2])
 
 
-def replacing(module: Any, name: str, value: Any) -> Switch:
-    return lambda: mock.patch.object(module, name, value)
+def replacing(stage: str, owner: Any, name: str, value: Any) -> Ablation:
+    return Ablation(stage, [(owner, name, value)])
 
 
-def giving(module: Any, name: str, result: Any) -> Switch:
-    return replacing(module, name, lambda *arguments: result)
+def giving(stage: str, owner: Any, name: str, result: Any) -> Ablation:
+    return replacing(stage, owner, name, lambda *arguments: result)
 
 
-def finding_nothing(module: Any, name: str) -> Switch:
-    return replacing(module, name, lambda x, *rest: np.zeros(len(x), bool))
+def finding_nothing(stage: str, owner: Any, name: str) -> Ablation:
+    return replacing(stage, owner, name, lambda x, *rest: np.zeros(len(x), bool))
 
 
-def without_statistic(name: str) -> Switch:
-    true = _test.joint_scores
-    is_kept = np.array([other != name for other in _measure.STATISTICS])
-    return replacing(_test, "joint_scores", lambda distances: true(distances * is_kept))
+def without_statistic(name: str) -> Ablation:
+    scored = [other for other in _test.SCORED if other != name]
+    material = _evidence.MATERIAL | ({name: np.inf} if name in _evidence.MATERIAL else {})
+    return Ablation("decide", [(_test, "SCORED", scored), (_evidence, "MATERIAL", material)])
 
 
-def without_null(name: str) -> Switch:
-    return lambda: mock.patch.dict(NULLS, {name: NULLS[name]._replace(fit=None)})
+def without_null(name: str) -> Ablation:
+    others = {other: null for other, null in nulls.NULLS.items() if other != name}
+    return replacing("decide", _test, "NULLS", others)
 
 
-def wrapping(module: Any, name: str, wrapper: Callable[..., Any]) -> Switch:
-    true = getattr(module, name)
-    return replacing(module, name, lambda *arguments: wrapper(true, *arguments))
+_hidden_amplitudes = nulls._hidden_amplitudes
 
 
-def with_a_straight_instrument(
-    true: Callable, scores: np.ndarray, g: np.ndarray, *rest: Any
-) -> Any:
-    return true(scores, np.linspace(-8, 8, len(g)))
+def _as_if_straight(scores: np.ndarray, g: np.ndarray) -> np.ndarray:
+    return _hidden_amplitudes(scores, np.linspace(-8, 8, len(g)))
 
 
-def dense_mackey_glass(n: int, rng: np.random.Generator) -> np.ndarray:
-    x = random_orbit(models.mackey_glass, n, rng, interval=0.25, discard=4000)
-    return x + rng.normal(0, 0.1 * x.std(), n)
-
-
-def lorenz_with_a_sentinel(n: int, rng: np.random.Generator) -> np.ndarray:
-    return sentinel(TEXTBOOK["Lorenz, noise 0.3"](n, rng), rng)
-
-
-# Nonlinear processes that only the ablations use
-OWN = "ablation-nonlinear"
-GROUPS = {
-    OWN: {
-        "dense Mackey-Glass, noise 0.1": dense_mackey_glass,
-        "Lorenz, with a value of -9999": lorenz_with_a_sentinel,
-        "van der Pol, lightly shaken": flows.measured(flows.van_der_pol(0.03), 0.02, 30, 30),
-    }
-}
-GAUSSIAN, NOISY = "transformed-gaussian", "noisy-instrument"
-CURVED, SPOILED = "further-nonlinear", "nuisance-linear"
 ABLATIONS = {
-    "the second null": Ablation("linear", "AR(1), exponential noise", 300, without_null("linear")),
-    "the third null": Ablation(NOISY, "AR(1), exp, noise 0.1", 1024, without_null(NOISY)),
-    "allowing noise on a linear process": Ablation(
-        "sensors", "shots, noise 0.5", 1024, giving(nulls, "_fit_noisy_linear", [])
+    "the second null": without_null("linear"),
+    "the third null": without_null("noisy-instrument"),
+    "correcting the spectrum for the instrument": replacing(
+        "fit", nulls, "_hidden_amplitudes", _as_if_straight
     ),
-    "correcting the spectrum for the instrument": Ablation(
-        GAUSSIAN,
-        "narrow-band, clipped",
-        1024,
-        wrapping(nulls, "_hidden_amplitudes", with_a_straight_instrument),
+    "keeping the spectrum's fine structure": giving("fit", nulls, "_fine_structure", 1.0),
+    "allowing a filter that responds late": replacing("fit", nulls, "_LEAST_GAIN", np.inf),
+    "fitting that response in detail": replacing("fit", nulls, "_improved", lambda t, *rest: t),
+    "allowing no more noise than the values can hold": replacing(
+        "fit", nulls, "_MOST_MISMATCH", np.inf
     ),
-    "undoing the instrument by a spline": Ablation(
-        GAUSSIAN, "band-pass, saturating", 1024, replacing(nulls, "_SMOOTH", 0), 400
+    "choosing between values and scores": Ablation(
+        "measure",
+        [(user, "straightened", np.copy) for user in (nulls, outliers, _measure, _evidence)],
     ),
-    "keeping the spectrum's fine structure": Ablation(
-        GAUSSIAN, "echo at lag 100", 1024, giving(nulls, "_fine_structure", 1.0), 400
+    **{name: without_statistic(name) for name in _test.SCORED},
+    "the local forecast": replacing(
+        "decide", _prepare.Prepared, "local_gain", property(lambda s: 0)
     ),
-    "allowing a filter that responds late": Ablation(
-        "linear", "MA(1), 2, exponential noise", 300, replacing(nulls, "_LEAST_GAIN", np.inf)
+    "adjusting for linear correlation": replacing(
+        "decide", _test, "_regressors", lambda table: np.zeros((len(table), 0))
     ),
-    "fitting that response in detail": Ablation(
-        "further-linear",
-        "a new moving average, exponential noise",
-        300,
-        replacing(nulls, "_improved", lambda turn, *rest: turn),
+    "rejecting a null that does not fit": replacing("decide", _test, "_ODD", np.inf),
+    "asking that a rejection be material": replacing(
+        "decide", _evidence, "MATERIAL", _evidence.MATERIAL | {"volatility": -np.inf}
     ),
-    "deconvolving the noise from the values": Ablation(
-        NOISY,
-        "smooth, clipped at zero, noise 0.2",
-        300,
-        replacing(nulls, "_deconvolved", lambda values, noise: np.sort(values)),
+    "asking more of heavy tails": giving("decide", _evidence, "_kurtosis", 3),
+    "doubting what a null itself shows": replacing("decide", _evidence, "_NULL_ERROR", 0),
+    "asking less once outliers are masked": replacing("decide", _decide, "_WHEN_MASKED", 1),
+    "discounting pieces and gaps": replacing("decide", _test, "_FIT_ERROR", 0),
+    "choosing the delay": giving("prepare", sampling, "choose_delay", 1),
+    "thinning held or interpolated samples": giving("prepare", sampling, "find_resampling", None),
+    "leaving out stuck samples": finding_nothing("prepare", sampling, "stuck_samples"),
+    "masking gross errors": finding_nothing("prepare", outliers, "gross_errors"),
+    "testing again without spikes": finding_nothing("decide", outliers, "spikes"),
+    "testing again without excursions": finding_nothing("decide", outliers, "_excursions"),
+    "testing again as an angle": giving("decide", angles, "unwrapped", None),
+    "removing cycles": giving("prepare", cycles, "find_cycles", []),
+    "leaving in a cycle that helps a forecast": giving(
+        "prepare", _prepare, "_is_harder_to_forecast", False
     ),
-    "trying a second noise level": Ablation(
-        NOISY, "AR(1), exp, noise 0.1", 1024, replacing(nulls, "_SHARES_OF_MOST_NOISE", (1,)), 400
-    ),
-    "ignoring power that the noise could explain": Ablation(
-        NOISY, "smooth, clipped at zero, noise 0.2", 1024, replacing(nulls, "_DOUBT", 0), 400
-    ),
-    "testing the values as well as their scores": Ablation(
-        NOISY,
-        "smooth, clipped at zero, noise 0.2",
-        300,
-        wrapping(nulls, "_on_both_scales", lambda true, *arguments: true(*arguments)[:1]),
-    ),
-    "coarse ApEn": Ablation(CURVED, "ARCH(1)", 300, without_statistic("coarse ApEn")),
-    "time reversal": Ablation(
-        "textbook", "Hénon, noise 0.7", 300, without_statistic("time reversal")
-    ),
-    "prediction": Ablation("textbook", "product of kicks", 300, without_statistic("prediction")),
-    "volatility": Ablation("textbook", "GARCH", 300, without_statistic("volatility")),
-    "best lag": Ablation(CURVED, "cosine at lag 12", 400, without_statistic("best lag")),
-    "adjusting the statistics for linear correlation": Ablation(
-        CURVED,
-        "ARCH(1)",
-        300,
-        wrapping(
-            _test, "distances", lambda true, table: true(np.c_[table[:, :-2], 0 * table[:, -2:]])
-        ),
-        400,
-    ),
-    "allowing for the fit's error at gaps": Ablation(
-        "gaps", "20% scattered", 1024, replacing(_test, "_FIT_ERROR", 0), 400
-    ),
-    "choosing the delay": Ablation(
-        OWN, "dense Mackey-Glass, noise 0.1", 1024, giving(sampling, "choose_delay", 1)
-    ),
-    "thinning held or interpolated samples": Ablation(
-        SPOILED, "interpolated", 1024, giving(sampling, "find_resampling", None)
-    ),
-    "leaving out stuck samples": Ablation(
-        SPOILED, "filled forward", 600, finding_nothing(sampling, "stuck_samples"), 400
-    ),
-    "masking gross errors": Ablation(
-        OWN, "Lorenz, with a value of -9999", 300, finding_nothing(outliers, "gross_errors")
-    ),
-    "masking spikes": Ablation(SPOILED, "ectopic beats", 600, finding_nothing(outliers, "spikes")),
-    "masking long excursions": Ablation(
-        SPOILED, "blinks", 600, finding_nothing(outliers, "_excursions")
-    ),
-    "removing cycles": Ablation(SPOILED, "seasons", 600, giving(cycles, "find_cycles", [])),
-    "removing a cycle's harmonics": Ablation(
-        "impostor",
-        "sawtooth in noise",
-        300,
-        replacing(cycles, "_with_harmonics", lambda cycle, x: cycle),
-    ),
-    "refitting a cycle, and letting it grow": Ablation(
-        "further-impostor",
-        "growing seasonal pattern",
-        500,
-        replacing(cycles, "_refined", lambda cycle, x, keep_frequency: cycle),
-    ),
-    "leaving in a cycle that wanders": Ablation(
-        CURVED, "Mackey-Glass, noise 0.1", 300, giving(cycles, "_tops_a_hill", False), 400
-    ),
-    "leaving in a cycle whose phase moves": Ablation(
-        OWN, "van der Pol, lightly shaken", 1024, giving(cycles, "_phase_wanders", False)
-    ),
-    "leaving in a cycle that is part of the dynamics": Ablation(
-        "chaotic-flows",
-        "Rössler, noise 5%",
-        1024,
-        giving(_prepare, "_is_harder_to_forecast", False),
-    ),
-    "leaving in spikes that the past foretells": Ablation(
-        "seizures", "Bonn set E", 4096, giving(outliers, "are_forecast", False)
-    ),
-    "leaving a series whole unless its pieces differ": Ablation(
-        "chaotic-flows", "Rössler, noise 0%", 1024, replacing(drift, "_LEAST_CONTRAST", 0)
-    ),
-    "no verdict for an angle that wraps": Ablation(
-        "sensors", "compass, 120°", 300, giving(_decide, "steps_round_a_circle", None)
-    ),
-    "evening out a seasonal variance": Ablation(
-        "further-impostor",
-        "seasonal mean and variance",
-        500,
-        giving(cycles, "loudness_over", None),
-    ),
-    "no verdict if a cycle outlasts its removal": Ablation(
-        "impostor", "pulses in noise", 300, giving(cycles, "is_locked", False), 400
-    ),
-    "no verdict for a gliding frequency": Ablation(
-        "further-impostor", "chirp", 500, giving(cycles, "is_a_chirp", False)
-    ),
-    "cutting at steps": Ablation(SPOILED, "step in level", 600, giving(drift, "likely_cuts", [])),
-    "subtracting a trend": Ablation(
-        "nuisance-nonlinear",
-        "steep curve",
-        300,
-        replacing(drift, "_TREND_PENALTIES", dict.fromkeys([0, 1, 3, 7, 15], np.inf) | {0: 0}),
-    ),
-    "not cutting a clustered variance": Ablation(
-        "textbook", "GARCH", 300, replacing(drift, "_GARCH_WEIGHTS", ()), 400
+    "leaving in a cycle whose phase wanders": giving("prepare", cycles, "_phase_wanders", False),
+    "evening out a seasonal variance": giving("prepare", cycles, "loudness_over", None),
+    "no verdict for a chirp": giving("prepare", cycles, "is_a_chirp", False),
+    "cutting at steps": giving("prepare", drift, "find_cuts", []),
+    "proving a cut": replacing("prepare", drift, "_proved", lambda z, cuts: cuts),
+    "not cutting a clustered variance": replacing("prepare", drift, "_GARCH_WEIGHTS", ()),
+    "subtracting a trend": replacing(
+        "prepare", drift, "_TREND_PENALTIES", dict.fromkeys([0, 1, 3, 7, 15], np.inf) | {0: 0}
     ),
 }
+
+# --- Do no work twice ---
+
+
+def _key(value: Any) -> Any:
+    """Arrays, and the models that hold them, are told apart by their contents."""
+    if isinstance(value, np.ndarray):
+        return hash(value.tobytes())
+    if isinstance(value, partial):
+        return value.func, _key(value.args)
+    if isinstance(value, _measure.Meter):
+        return _key([value.data, value._values, value._delay])
+    if isinstance(value, list | tuple):
+        return tuple(map(_key, value))
+    return repr(value)
+
+
+def _remembering(function: Callable[..., Any], memory: dict) -> Callable[..., Any]:
+    def remembered(*arguments: Any) -> Any:
+        key = function, _key(arguments)
+        if key not in memory:
+            memory[key] = function(*arguments)
+        return memory[key]
+
+    return remembered
+
+
+_doubled = _test.Simulator._doubled
+
+
+def _doubled_alike(memory: dict, simulator: Any, outcome: Any, meters: list, most: int) -> Any:
+    """The same simulations as last time, if the models are the same. None is settled further."""
+    key = _key([outcome.models, meters, outcome.drawn, outcome.by_local_forecast, most])
+    if key not in memory:
+        memory[key] = _doubled(simulator, outcome, meters, most).tables
+    return _test.Outcome(outcome.pieces, outcome.models, memory[key], outcome.by_local_forecast)
+
+
+def _patched(changes: list[tuple[Any, str, Any]]) -> AbstractContextManager:
+    stack = ExitStack()
+    for change in changes:
+        stack.enter_context(mock.patch.object(*change))
+    return stack
+
+
+@contextmanager
+def _sparing(stage: str, memory: dict) -> Iterator[None]:
+    """Remember the results of every stage that an ablation cannot change."""
+    changes: list[tuple[Any, str, Any]] = [
+        (_test.Simulator, "_doubled", lambda *arguments: _doubled_alike(memory, *arguments)),
+        (_test.Outcome, "is_settled", True),
+        (_test, "_FIRST", _RESAMPLES),
+        (_decide, "could_be_material", lambda *arguments: False),
+        (_measure, "local_gain", _remembering(_measure.local_gain, memory)),
+        (_prepare, "forecast_errors", _remembering(_prepare.forecast_errors, memory)),
+    ]
+    if stage != "prepare":
+        changes.append((_examine, "prepare", _remembering(_prepare.prepare, memory)))
+    if stage in ("prepare", "decide"):
+        fits = {k: n._replace(fit=_remembering(n.fit, memory)) for k, n in _test.NULLS.items()}
+        changes.append((_test, "NULLS", fits))
+    if stage != "measure":
+        changes.append((_test, "Meter", _remembering(_measure.Meter, memory)))
+    with _patched(changes):
+        yield
+
+
+def _watching(name: str, acted: set[str]) -> tuple[Any, str, Any]:
+    """The mechanism itself, which also notes whether its stand-in would have done the same."""
+    ((owner, attribute, stand_in),) = ABLATIONS[name].changes
+    mechanism = getattr(owner, attribute)
+
+    def watched(*arguments: Any) -> Any:
+        result = mechanism(*arguments)
+        if _key(result) != _key(stand_in(*arguments)):
+            acted.add(name)
+        return result
+
+    return owner, attribute, watched
+
+
+def verdicts(names: list[str], x: np.ndarray) -> tuple[bool, dict[str, bool]]:
+    """Whether the series is called nonlinear: with everything, and without each mechanism."""
+    memory: dict = {}
+
+    def is_nonlinear(stage: str, changes: list) -> bool:
+        with _patched(changes), _sparing(stage, memory):
+            return examine(x, n_resamples=_RESAMPLES, rng=0).verdict == "nonlinear"
+
+    acted: set[str] = set()
+    watched = [name for name in names if ABLATIONS[name].is_one_function]
+    whole = is_nonlinear("decide", [_watching(name, acted) for name in watched])
+    idle = set(watched) - acted
+    return whole, {
+        name: whole if name in idle else is_nonlinear(*ABLATIONS[name]) for name in names
+    }
+
+
+def _changes(names: list[str], number: int) -> list[tuple[str, str]]:
+    case = trial.draw(DESIGN_SEED, number)
+    whole, without = verdicts(names, case.x)
+    error = "misses" if case.is_nonlinear else "false alarms"
+    effect = "saves" if whole == case.is_nonlinear else "causes"
+    return [(name, f"{effect} {error}") for name in names if without[name] != whole]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help="try only these mechanisms, and write nothing")
+    chosen = parser.parse_args().names
+    names = chosen or list(ABLATIONS)
+    counts: dict[str, Counter] = {name: Counter() for name in names}
+    for changes in in_parallel(partial(_changes, names), range(SERIES)):
+        for name, change in changes:
+            counts[name][change] += 1
+    text = json.dumps({"series": SERIES, "mechanisms": counts}, indent=1, sort_keys=False)
+    print(text)
+    if not chosen:
+        RESULTS.write_text(text + "\n", "utf-8")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,84 +1,120 @@
-"""Measure false alarms and power: ``make study``.
+"""Measure the false alarms and the power of `examine`: ``make study``.
 
-Stop a study at any time, and it resumes. It starts afresh if the package's numbers have changed,
-or if its file is deleted.
+Judge a change with ``--design``, which draws other series and writes nothing.
 """
 
 import argparse
 import json
 import time
-from collections.abc import Iterable, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+import warnings
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
 from multiprocessing import get_context
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from tqdm import tqdm
 
 import apenft
+from apenft import datasets, examine
+from apenft.experiments import TEXTBOOK
 
-from .cells import Cell, cells, count, outcomes
+from . import trial
+from .rivals import RIVALS
 
-ROOT = Path(__file__).parents[1]
-RESULTS = {
-    "examine": ROOT / "benchmarks/study.json",
-    "ablations": ROOT / "benchmarks/ablations.json",
+DESIGN_SEED, PUBLISHED_SEED = 1, 2
+SERIES = 2000  # of the trial, half of them linear
+TRIAL, NAMED = Path(__file__).with_name("trial.csv"), Path(__file__).with_name("study.json")
+_LONG_RUN = 30_000  # points, whose effect size we take for the true one
+
+
+def in_parallel(task: Callable[[Any], Any], jobs: Iterable) -> list:
+    jobs = list(jobs)
+    with ProcessPoolExecutor(None, get_context("spawn")) as pool:  # a fork can hang beside threads
+        return list(tqdm(pool.map(task, jobs, chunksize=2), total=len(jobs), mininterval=10))
+
+
+def row_of(seed: int, number: int) -> dict:
+    """What every test makes of one series. The rivals take no gaps, so theirs are closed up."""
+    case, rng = trial.draw(seed, number), np.random.default_rng([seed, number, 1])
+    result = examine(case.x, rng=rng)
+    row = {"number": number, "n": len(case.x), "nonlinear": int(case.is_nonlinear), **case.parts}
+    row |= {"verdict": result.verdict, "effect size": round(result.effect_size, 4)}
+    row["examine"] = int(result.verdict == "nonlinear")
+    with warnings.catch_warnings(action="ignore"):  # IAAFT does not always converge
+        for name, rejects in RIVALS.items():
+            row[name] = int(rejects(case.x[~np.isnan(case.x)], rng))
+    return row
+
+
+# --- The processes that the book teaches, and real recordings ---
+
+
+def _column(file: str, name: str) -> np.ndarray:
+    return pd.read_csv(datasets.fetch(file))[name].to_numpy(float)
+
+
+CLASSICS: dict[str, Callable[[], np.ndarray]] = {
+    "lynx, as logarithms": lambda: np.log(_column("lynx.csv", "value")),
+    "yearly sunspots": lambda: _column("sunspot.year.csv", "value"),
+    "Old Faithful, waiting times": lambda: _column("geyser.csv", "waiting"),
+    "DAX returns": lambda: np.diff(np.log(_column("EuStockMarkets.csv", "DAX"))),
 }
-# So smooth a series has an ill-conditioned fit, whose third digit depends on the processor.
-ILL_CONDITIONED = "low-pass, sixth order"
 
 
-def cell_of(row: dict) -> Cell:
-    return Cell(*(row[key] for key in Cell._fields))
+def textbook_row(seed: int, name: str) -> dict:
+    """How many series of 300 points are found, and how many intervals cover the long run's size."""
+    rng = np.random.default_rng([seed, list(TEXTBOOK).index(name), 2])
+    results = [examine(TEXTBOOK[name](300, rng), rng=rng) for _ in range(50)]
+    size = examine(TEXTBOOK[name](_LONG_RUN, rng), n_resamples=19, rng=rng).effect_size
+    intervals = [result.effect_interval or (np.nan, np.nan) for result in results]
+    return {
+        "name": name,
+        "series": len(results),
+        "found": sum(result.verdict == "nonlinear" for result in results),
+        "effect size": round(size, 3),
+        "covered": sum(bool(low <= size <= high) for low, high in intervals),
+    }
 
 
-def is_current(row: dict) -> bool:
-    """Does today's code give the numbers that the row stored for its first series?"""
-    today = np.array(next(outcomes(cell_of(row))).numbers, float)
-    stored = np.array(row["first"], float)
-    rtol = 0.05 if row["process"] == ILL_CONDITIONED else 1e-4
-    return today.shape == stored.shape and np.allclose(today, stored, rtol, 1e-8, equal_nan=True)
+def _classic_row(name: str) -> dict:
+    results = [examine(CLASSICS[name](), rng=seed) for seed in range(20)]
+    pvalues = [round(result.pvalue, 3) for result in results]
+    found = sum(result.verdict == "nonlinear" for result in results)
+    return {"name": name, "seeds": len(results), "found": found, "p": [min(pvalues), max(pvalues)]}
 
 
-def run(plan: Sequence[Cell], path: Path, workers: int | None = None) -> list[dict]:
-    """Count each cell that the file lacks, and save after every one."""
-    stored = json.loads(path.read_text("utf-8")) if path.exists() else []
-    rows = {cell_of(row): row for row in stored if cell_of(row) in plan}
-    # A change that shows in one cell's first series may show in any cell's later ones.
-    if not all(map(is_current, rows.values())):
-        rows = {}
-    due = [cell for cell in plan if cell not in rows]
-    print(f"{len(due)} of {len(plan)} cells to count", flush=True)
-    pool = ProcessPoolExecutor(workers, get_context("spawn"))  # a fork can hang beside threads
-    try:
-        running = {pool.submit(_timed_count, cell): cell for cell in due}
-        for done in as_completed(running):
-            cell = running[done]
-            rows[cell] = cell._asdict() | done.result() | {"version": apenft.__version__}
-            _save(path, (rows[cell] for cell in plan if cell in rows))
-            print(json.dumps(rows[cell], ensure_ascii=False), flush=True)
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return [rows[cell] for cell in plan]
+@cache
+def _seizures() -> np.ndarray:
+    return datasets.bonn_eeg("E")
 
 
-def _timed_count(cell: Cell) -> dict:
-    start = time.process_time()
-    return count(cell) | {"seconds": round(time.process_time() - start, 1)}
-
-
-def _save(path: Path, rows: Iterable[dict]) -> None:
-    lines = ",\n".join(json.dumps(row, ensure_ascii=False) for row in rows)
-    draft = path.with_suffix(".part")  # so that a stop never leaves half a file
-    draft.write_text(f"[\n{lines}\n]\n", "utf-8")
-    draft.replace(path)
+def _is_seizure_found(number: int) -> bool:
+    return examine(_seizures()[number], rng=number).verdict == "nonlinear"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("study", choices=RESULTS)
-    parser.add_argument("--workers", type=int, help="processes (default: one per core)")
-    options = parser.parse_args()
-    run(list(cells(options.study)), RESULTS[options.study], options.workers)
+    parser.add_argument("--design", action="store_true")
+    is_design, start = parser.parse_args().design, time.perf_counter()
+    seed = DESIGN_SEED if is_design else PUBLISHED_SEED
+    named = {
+        "version": apenft.__version__,
+        "textbook": in_parallel(partial(textbook_row, seed), TEXTBOOK),
+        "classics": in_parallel(_classic_row, CLASSICS),
+        "seizures": [sum(in_parallel(_is_seizure_found, range(100))), 100],
+    }
+    table = pd.DataFrame(in_parallel(partial(row_of, seed), range(SERIES)))
+    named["minutes"] = round((time.perf_counter() - start) / 60)
+    print(json.dumps(named, ensure_ascii=False))
+    for part in trial.PARTS:
+        print(table.groupby(["nonlinear", part])[["examine", *RIVALS]].mean().round(3))
+    if not is_design:
+        table.to_csv(TRIAL, index=False, lineterminator="\n")
+        NAMED.write_text(json.dumps(named, ensure_ascii=False, indent=1) + "\n", "utf-8")
 
 
 if __name__ == "__main__":

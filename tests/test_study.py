@@ -1,61 +1,52 @@
-"""The stored error rates are those of today's code."""
+"""The stored error rates are those of today's code, and its trial is what it says."""
 
 import json
 
+import numpy as np
+import pandas as pd
 import pytest
-from _tools.study import NONLINEAR, RECORDINGS
-from scipy.stats import binom
 
-from apenft import datasets
-from benchmarks import cells, study
+import apenft
+from benchmarks import ablations, rivals, study
+from benchmarks.trial import chaos
 
-ROWS = {name: json.loads(path.read_text("utf-8")) for name, path in study.RESULTS.items()}
-
-
-def stored(name, **wanted):
-    return next(row for row in ROWS[name] if wanted.items() <= row.items())
+TRIAL = pd.read_csv(study.TRIAL)
 
 
-@pytest.mark.parametrize("name", ROWS)
-def test_the_results_cover_the_plan(name):
-    assert list(map(study.cell_of, ROWS[name])) == list(cells.cells(name))
+def test_a_sample_of_the_trial_gives_the_same_results():
+    assert len(TRIAL) == study.SERIES
+    for row in TRIAL[TRIAL["n"] < 1000].head(24).to_dict("records"):
+        today = study.row_of(study.PUBLISHED_SEED, row["number"])
+        assert today == pytest.approx(row, abs=2e-3, nan_ok=True), "run make study"
 
 
-def test_every_step_of_examine_has_a_clear_gain():
-    for row in ROWS["ablations"]:
-        gain = row["without"] - row["with"]
-        if row["group"] in NONLINEAR + RECORDINGS:
-            gain = -gain
-        the_right_way = (row["changed"] + gain) // 2
-        assert binom.sf(the_right_way - 1, row["changed"], 0.5) < 0.01, row["test"]
+def test_a_textbook_process_is_counted_the_same_again():
+    stored = json.loads(study.NAMED.read_text("utf-8"))
+    assert stored["version"] == apenft.__version__
+    assert study.textbook_row(study.PUBLISHED_SEED, "sign") in stored["textbook"], "run make study"
 
 
-@pytest.mark.parametrize("name", ROWS)
-def test_the_first_series_of_stored_cells_give_the_same_numbers(name):
-    pytest.importorskip("statsmodels")
-    rows = [row for row in ROWS[name] if row["n"] <= 2048 and row["test"] != "coverage"][::5]
-    try:
-        stale = [study.cell_of(row) for row in rows if not study.is_current(row)]
-    except datasets.DataUnavailableError as error:
-        pytest.skip(str(error))
-    assert len(rows) > 5 and not stale, "run make study"
+def test_every_mechanism_pays():
+    mechanisms = json.loads(ablations.RESULTS.read_text("utf-8"))["mechanisms"]
+    assert list(mechanisms) == list(ablations.ABLATIONS), "run make ablations"
+    for name, counts in mechanisms.items():
+        alarms = counts.get("saves false alarms", 0) - counts.get("causes false alarms", 0)
+        assert 2 * alarms + counts.get("saves misses", 0) > counts.get("causes misses", 0), name
 
 
-@pytest.mark.parametrize(
-    ("name", "wanted"),
-    [
-        ("examine", {"test": "examine", "process": "sign", "n": 100}),
-        ("examine", {"test": "apen", "process": "sign", "n": 300}),
-    ],
-)
-def test_a_stored_cell_is_counted_the_same_again(name, wanted):
-    row = stored(name, **wanted)
-    counts = cells.count(study.cell_of(row))
-    del counts["first"]
-    assert counts.items() <= row.items(), "run make study"
+def test_an_ablation_changes_the_verdict_that_rests_on_its_mechanism():
+    x = np.repeat(np.random.default_rng(0).normal(size=400), 3)
+    names = ["thinning held or interpolated samples", "the third null"]
+    assert ablations.verdicts(names, x) == (False, dict(zip(names, [True, False], strict=True)))
 
 
-@pytest.mark.parametrize(("name", "least", "most"), [("bilinear", 18, 20), ("sign", 0, 8)])
-def test_the_peer_sees_what_it_should(name, least, most):
-    pytest.importorskip("statsmodels")
-    assert least <= cells.count(cells.Cell("bds", "textbook", name, 300, 20))["rejected"] <= most
+def test_the_search_measures_a_known_lyapunov_exponent():
+    henon, state = np.zeros((3, 3, 3)), np.array([1, 0.1, 0.1])
+    henon[1, 0, 0], henon[1, 1, 1], henon[1, 0, 2], henon[2, 0, 1] = 1, -1.4, 1, 0.3
+    assert chaos._stretching(henon, state, 0.0, 100_000) / 100_000 == pytest.approx(0.42, abs=0.01)
+
+
+def test_our_bds_is_that_of_statsmodels():
+    stattools = pytest.importorskip("statsmodels.tsa.stattools")
+    errors = apenft.experiments.TEXTBOOK["GARCH"](500, 0)
+    assert rivals.bds_statistic(errors) == pytest.approx(float(stattools.bds(errors)[0]))

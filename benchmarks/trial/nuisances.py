@@ -1,18 +1,12 @@
-"""What spoils real recordings, for the study. `examine` was developed on all of these."""
+"""What spoils real recordings."""
 
 from collections.abc import Callable
 
 import numpy as np
 from numpy.random import Generator
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import CubicSpline, PchipInterpolator
 from scipy.signal import lfilter
 
-from apenft.experiments import TEXTBOOK
-
-from .gaps import any_of
-from .processes import FURTHER_LINEAR, NULLS, Process, arma
-
-_ROUNDED, _RESOLUTION = 0.25, 0.02  # the share of series that are stored in such steps
 Nuisance = Callable[[np.ndarray, Generator], np.ndarray]  # sizes are in deviations of the series
 
 
@@ -158,87 +152,38 @@ def nights(x: np.ndarray, rng: Generator) -> np.ndarray:
     return np.where((4 * clock(x) + rng.random()) % 1 < 0.3, np.nan, x)
 
 
-SINGLE: dict[str, list[Nuisance]] = {
-    "trend": [trend],
-    "step in level": [level_step],
-    "drift in variance": [variance_drift],
-    "step in variance": [variance_step],
-    "step in spectrum": [spectrum_step],
-    "outliers": [outliers],
-    "ectopic beats": [ectopic_beats],
-    "bursts of noise": [noise_bursts],
-    "hum": [hum],
-    "seasons": [seasons],
-    "warm-up": [warm_up],
-    "three steps": [staircase],
-    "swelling variance": [swell],
-    "gliding filter": [gliding_filter],
-    "blinks": [blinks],
-    "missed beats": [missed_beats],
-    "two tones": [two_tones],
-    "weekly pattern": [weekly_pattern],
-    "held unevenly": [held_unevenly],
-    "splined": [splined],
-    "filled forward": [filled_forward],
-    "nights off": [nights],
-    "held": [held],
-    "interpolated": [interpolated],
-    "dropouts": [dropouts],
-    "long gap": [long_gap],
-}
+def logistic_rise(x: np.ndarray, rng: Generator) -> np.ndarray:
+    turn = (clock(x) - rng.uniform(0.3, 0.7)) / rng.uniform(0.03, 0.15)
+    return x + signs(rng) * rng.uniform(3, 8) / (1 + np.exp(-turn))
 
 
-def any_pair(nuisances: dict[str, list[Nuisance]], last: set[str]) -> Nuisance:
-    """A new pair for every series, in the order in which they are listed.
-
-    At most one is from `last`: a series is resampled only once, and never across its gaps.
-    """
-    names = list(nuisances)
-
-    def spoil(x: np.ndarray, rng: Generator) -> np.ndarray:
-        pair = set(last)
-        while pair <= last:
-            pair = set(rng.choice(names, 2, replace=False))
-        for name in sorted(pair, key=names.index):
-            x = nuisances[name][0](x, rng)
-        return x
-
-    return spoil
+def fading_gain(x: np.ndarray, rng: Generator) -> np.ndarray:
+    return x * (0.3 + np.exp(-clock(x) / rng.uniform(0.2, 0.6)))
 
 
-NUISANCES = SINGLE | {
-    "steep curve": [steep_curve],
-    "trend, seasons": [trend, seasons],
-    "drift in variance, outliers": [variance_drift, outliers],
-    "any pair": [any_pair(SINGLE, set(list(SINGLE)[-8:]))],
-}
+def electrode_pops(x: np.ndarray, rng: Generator) -> np.ndarray:
+    pops = np.zeros(len(x))
+    pops[rng.integers(len(x), size=3)] = signs(rng, 3) * rng.uniform(5, 12, 3)
+    return x + lfilter([1], [1, -rng.uniform(0.5, 0.9)], pops)
 
 
-def spoiled(process: Process, nuisances: list[Nuisance]) -> Process:
-    def draw(n: int, rng: Generator) -> np.ndarray:
-        x = process(n, rng)
-        x = (x - x.mean()) / (x.std() or 1)
-        for nuisance in nuisances:
-            x = nuisance(x, rng)
-        return np.round(x / _RESOLUTION) if rng.random() < _ROUNDED else x
-
-    return draw
+def square_wave(x: np.ndarray, rng: Generator) -> np.ndarray:
+    period = rng.integers(6, 40)
+    return x + rng.uniform(1, 4) * (np.arange(len(x)) % period < period / 3)
 
 
-def under(nuisances: dict[str, list[Nuisance]], process: Process) -> dict[str, Process]:
-    return {name: spoiled(process, steps) for name, steps in nuisances.items()}
+def fading_tone(x: np.ndarray, rng: Generator) -> np.ndarray:
+    phase = 2 * np.pi * (np.arange(len(x)) / rng.uniform(4, 30) + rng.random())
+    return x + rng.uniform(2, 5) * np.exp(-clock(x) * rng.uniform(0.5, 2)) * np.sin(phase)
 
 
-LINEAR = any_of(
-    {
-        "AR(1), 0.5": arma([1], [1, -0.5]),
-        "AR(1), 0.9": arma([1], [1, -0.9]),
-        "AR(2)": arma([1], [1, -1.2, 0.6]),
-        "ARMA(1, 1), uniform kicks": arma([1, 0.5], [1, -0.6], "uniform"),
-        "skewed": lambda n, rng: np.exp(0.4 * arma([1], [1, -0.7])(n, rng)),
-        "skewed kicks": NULLS["linear"]["AR(1), exponential noise"],
-    }
-)
+def monotone_interpolation(x: np.ndarray, rng: Generator) -> np.ndarray:
+    times = np.arange(len(x))
+    return PchipInterpolator(times, x)(times / rng.integers(2, 5))
+
+
+def lost_packets(x: np.ndarray, rng: Generator) -> np.ndarray:
+    return np.where(np.repeat(rng.random(len(x)) < 0.1, 8)[: len(x)], np.nan, x)
 
 
 def many_steps(x: np.ndarray, rng: Generator) -> np.ndarray:
@@ -248,29 +193,61 @@ def many_steps(x: np.ndarray, rng: Generator) -> np.ndarray:
     return x * np.exp(rng.normal(0, 0.5, count))[piece] + rng.normal(0, 2, count)[piece]
 
 
-NONLINEAR = any_of({name: TEXTBOOK[name] for name in ("threshold", "Hénon, noise 0.3")})
-# Several of these have hard edges, which a nuisance that is added afterwards then moves about.
-HARD_EDGED = any_of(FURTHER_LINEAR)
-
-
 def sentinel(x: np.ndarray, rng: Generator) -> np.ndarray:
     return np.where(np.arange(len(x)) == rng.integers(len(x)), -9999, x)
 
 
-def any_one(x: np.ndarray, rng: Generator) -> np.ndarray:
-    return SINGLE[rng.choice(list(SINGLE))][0](x, rng)
+def sawtooth_wave(x: np.ndarray, rng: Generator) -> np.ndarray:
+    return x + rng.uniform(2, 10) * ((np.arange(len(x)) / rng.uniform(5, 60) + rng.random()) % 1)
 
 
-def _some(*names: str) -> dict[str, list[Nuisance]]:
-    return {name: NUISANCES[name] for name in names} | {"any one": [any_one]}
+def seasonal_variance(x: np.ndarray, rng: Generator) -> np.ndarray:
+    season = np.sin(2 * np.pi * (np.arange(len(x)) / rng.choice([12, 24, 52.18]) + rng.random()))
+    return rng.uniform(1, 3) * season + x * (1 + rng.uniform(0.3, 0.7) * season)
 
 
-GROUPS = {
-    "nuisance-linear": under(NUISANCES, LINEAR),
-    "nuisance-hard": under(_some("three steps", "gliding filter", "any pair"), HARD_EDGED),
-    "nuisance-nonlinear": under(
-        _some("steep curve", "splined", "any pair") | {"a value of -9999": [sentinel]},
-        NONLINEAR,
-    ),
-    "many-pieces": under({"many steps": [many_steps]}, LINEAR),
+def chirp(x: np.ndarray, rng: Generator) -> np.ndarray:
+    turns = rng.uniform(0.02, 0.1) * np.arange(len(x)) * (1 + rng.uniform(0.1, 1.5) * clock(x))
+    return x + rng.uniform(2, 10) * np.sin(2 * np.pi * turns)
+
+
+def compass(x: np.ndarray, rng: Generator) -> np.ndarray:
+    """The series is a direction, which is read in whole degrees."""
+    return np.round(rng.uniform(30, 120) * x + rng.uniform(0, 360)) % 360
+
+
+NUISANCES: dict[str, list[Nuisance]] = {
+    "trend": [trend, steep_curve, warm_up, logistic_rise],
+    "step": [level_step, variance_step, spectrum_step, staircase, many_steps],
+    "drifting variance or spectrum": [variance_drift, swell, gliding_filter, fading_gain],
+    "artefacts": [
+        outliers,
+        ectopic_beats,
+        noise_bursts,
+        blinks,
+        missed_beats,
+        electrode_pops,
+        sentinel,
+    ],
+    "cycle": [
+        hum,
+        seasons,
+        two_tones,
+        weekly_pattern,
+        square_wave,
+        fading_tone,
+        sawtooth_wave,
+        seasonal_variance,
+        chirp,
+    ],
+    "resampling": [
+        held,
+        held_unevenly,
+        interpolated,
+        splined,
+        monotone_interpolation,
+        filled_forward,
+    ],
+    "gaps": [dropouts, long_gap, nights, lost_packets],
+    "wrapping": [compass],
 }
