@@ -16,12 +16,14 @@ from numpy.polynomial.hermite_e import hermevander
 from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft
+from scipy.optimize import minimize
+from scipy.signal import periodogram
 from scipy.special import factorial, ndtr
 
 from ._core import autoregression as ar
 from ._core.checks import Floats
 from ._core.ranks import normal_quantiles, rows_in_order_of
-from .nuisances.outliers import scores_of, straightened
+from .nuisances.outliers import scores_of
 from .nuisances.sampling import filled
 
 Complex = NDArray[np.complex128]
@@ -85,12 +87,7 @@ _LEAST_GAIN = 6  # in log-likelihood, before we give up the autoregression's own
 _REACH, _CLEAR = 12, 2.5  # the lags that may be mixed, and the standard errors that show it
 
 
-def _fit_straightened(x: Floats) -> Model:
-    """A curved instrument may hide the linear process, which then shows in the normal scores."""
-    return fit_linear(straightened(x), caution=2)
-
-
-def fit_linear(x: Floats, caution: float = 1) -> Model:
+def fit_linear(x: Floats) -> Model:
     """The sieve bootstrap (Bühlmann 2002): fit an autoregression, and resample its residuals."""
     z = filled(x)
     partials = ar.fit(z)
@@ -99,9 +96,7 @@ def fit_linear(x: Floats, caution: float = 1) -> Model:
     is_near_a_gap = np.convolve(np.isnan(x), np.ones(2))[len(partials) : len(x)] > 0
     # Residuals equal the true innovations plus estimation error, which also makes them look more
     # Gaussian than they are. Deconvolve that error, whose size is about √(order / n).
-    # `examine` takes it to be larger, by the factor `caution`. That makes simulations too regular
-    # if anything, which is the safe side where only more regularity counts as evidence.
-    error = min(0.5, caution * np.sqrt((len(partials) + 1) / len(x)))
+    error = min(0.5, np.sqrt((len(partials) + 1) / len(x)))
     innovations = ar.standardised(_deconvolved(innovations[~is_near_a_gap], error))
     return partial(_bootstrap, partials, innovations, all_pass, len(x))
 
@@ -193,6 +188,73 @@ def _deconvolved(values: Floats, noise: float) -> Floats:
     return np.interp(shares, np.r_[0, np.cumsum(weights)], edges)
 
 
+# --- The same with white Gaussian measurement noise ---
+
+_MOST_ORDER = 3  # under noise, no finer detail of a response can be seen
+_MOST_SENSOR_NOISE = 0.8  # in deviations of the series
+_BANDS = 150  # of the periodogram, narrowest at the low frequencies
+
+
+def fit_noisy_linear(x: Floats) -> Model:
+    """An autoregression under noise. Its residuals are innovations plus filtered noise.
+
+    Wiener's filter keeps the frequencies at which the innovations are the louder. What it gives is
+    each innovation plus an error of known size, which we deconvolve from their distribution.
+    """
+    z = filled(x)
+    noise, partials = _whittle_fit(z)
+    scale = np.sqrt((1 - noise**2) * np.prod(1 - partials**2))  # of the innovations
+    residuals = ar.residuals(z, partials) / scale
+    noise_power = abs(noise / scale * rfft(ar.whitening_filter(partials), len(residuals))) ** 2
+    wiener = 1 / (1 + noise_power)
+    estimates = irfft(wiener * rfft(residuals), len(residuals)) / wiener.mean()
+    error = np.sqrt(1 / wiener.mean() - 1)
+    innovations = ar.standardised(_deconvolved(estimates, error))
+    return partial(_noisy_bootstrap, partials, innovations, noise, len(x))
+
+
+def _whittle_fit(z: Floats) -> tuple[float, Floats]:
+    """The noise and the partial autocorrelations whose spectrum best fits the periodogram.
+
+    The measure of fit is Whittle's likelihood, and Akaike's criterion chooses the order. The
+    search is local: for a spectrum of sharp lines, it can stop short of the best fit.
+    """
+    frequencies, power = periodogram(z, window=("tukey", 0.1))  # tapered, since the ends leak
+    starts = np.unique(np.geomspace(1, len(power) - 1, _BANDS).astype(int))
+    widths = np.diff(starts, append=len(power))
+    power = np.add.reduceat(power, starts) / widths
+    frequencies = np.add.reduceat(frequencies, starts) / widths
+    angles = 2 * np.pi * np.outer(frequencies, np.arange(_MOST_ORDER + 1))
+    cosines, sines, shares = np.cos(angles), np.sin(angles), widths / widths.sum()
+
+    def cost(parameters: Floats) -> float:
+        # Through tanh, a partial near ±1 is no harder to find than one near 0.
+        noise, partials = parameters[0], np.tanh(parameters[1:])
+        weights, terms = ar.whitening_filter(partials), len(parameters)
+        # Written out, since `abs` would lose the complex step that gives the slopes.
+        response = (cosines[:, :terms] @ weights) ** 2 + (sines[:, :terms] @ weights) ** 2
+        spectrum = (1 - noise**2) * np.prod(1 - partials**2) / response + noise**2
+        level = shares @ (power / spectrum) + 1e-300
+        return shares @ np.log(level * spectrum) + len(partials) / widths.sum()
+
+    fits, start = [], np.array([0.3, np.arctanh(np.clip(ar.lag_one(z), -0.99, 0.99))])
+    for order in range(1, _MOST_ORDER + 1):
+        bounds = [(0.01, _MOST_SENSOR_NOISE), *[np.arctanh([-0.999, 0.999])] * order]
+        # A complex step gives exact slopes. Finite differences would magnify rounding, until the
+        # fit depended on the processor and on the data's units.
+        fits.append(minimize(cost, start, method="SLSQP", jac="cs", bounds=bounds, tol=1e-10))
+        start = np.r_[fits[-1].x, 0]
+    best = min(fits, key=lambda fit: fit.fun).x
+    return best[0], np.tanh(best[1:])
+
+
+def _noisy_bootstrap(
+    partials: Floats, innovations: Floats, noise: float, n: int, count: int, rng: Generator
+) -> Floats:
+    runs = _bootstrap(partials, innovations, np.ones(1), n, count, rng)
+    return np.sqrt(1 - noise**2) * runs + rng.normal(0, noise, runs.shape)
+
+
 # --- The first null again, with white Gaussian measurement noise: x = g(z) + noise ---
 
 # In deviations of the series. With more, noise on a two-level instrument could mimic a process
@@ -247,17 +309,17 @@ def _with_noise(
 
 class FittedNull(NamedTuple):
     description: str
-    fit: Callable[[Floats], Model]
+    versions: list[Callable[[Floats], Model]]  # of which the one nearest to the data is tested
 
 
 _TRANSFORMED = "a linear Gaussian process seen through a monotone instrument"
 #: The nulls of `examine`, in the order in which it tries them
 NULLS = {
-    "transformed-gaussian": FittedNull(_TRANSFORMED, fit_transformed_gaussian),
+    "transformed-gaussian": FittedNull(_TRANSFORMED, [fit_transformed_gaussian]),
     "linear": FittedNull(
         "a linear process driven by independent noise of any distribution, perhaps seen through a "
-        "monotone instrument",
-        _fit_straightened,
+        "curved or noisy instrument",
+        [fit_linear, fit_noisy_linear, lambda x: fit_linear(scores_of(x))],
     ),
-    "noisy-instrument": FittedNull(f"{_TRANSFORMED} that adds noise", fit_noisy_instrument),
+    "noisy-instrument": FittedNull(f"{_TRANSFORMED} that adds noise", [fit_noisy_instrument]),
 }

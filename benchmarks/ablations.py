@@ -9,6 +9,7 @@ import json
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -35,8 +36,10 @@ class Ablation(NamedTuple):
     changes: list[tuple[Any, str, Any]]
 
     @property
-    def is_one_function(self) -> bool:
-        return len(self.changes) == 1 and callable(self.changes[0][2])
+    def can_be_watched(self) -> bool:
+        """Is it one function, which no other ablation replaces?"""
+        (_, name, value), *others = self.changes
+        return not others and callable(value) and name != "_nearest_version"
 
 
 def replacing(stage: str, owner: Any, name: str, value: Any) -> Ablation:
@@ -62,6 +65,16 @@ def without_null(name: str) -> Ablation:
     return replacing("decide", _test, "NULLS", others)
 
 
+def without_version(number: int) -> Ablation:
+    """Of the second null, which alone has several."""
+    return replacing("decide", _test, "_nearest_version", partial(_nearest_but_for, number))
+
+
+def _nearest_but_for(number: int, versions: list, meters: list) -> list:
+    return _nearest_version(versions[:number] + versions[number + 1 :], meters)
+
+
+_nearest_version = _test._nearest_version
 _hidden_amplitudes = nulls._hidden_amplitudes
 
 
@@ -72,6 +85,8 @@ def _as_if_straight(scores: np.ndarray, g: np.ndarray) -> np.ndarray:
 ABLATIONS = {
     "the second null": without_null("linear"),
     "the third null": without_null("noisy-instrument"),
+    "allowing noise on the second null": without_version(1),
+    "fitting the second null to the scores too": without_version(2),
     "correcting the spectrum for the instrument": replacing(
         "fit", nulls, "_hidden_amplitudes", _as_if_straight
     ),
@@ -83,7 +98,7 @@ ABLATIONS = {
     ),
     "choosing between values and scores": Ablation(
         "measure",
-        [(user, "straightened", np.copy) for user in (nulls, outliers, _measure, _evidence)],
+        [(user, "straightened", lambda x, delay: x) for user in (_prepare, _measure, _evidence)],
     ),
     **{name: without_statistic(name) for name in _test.SCORED},
     "the local forecast": replacing(
@@ -148,15 +163,15 @@ def _remembering(function: Callable[..., Any], memory: dict) -> Callable[..., An
     return remembered
 
 
-_doubled = _test.Simulator._doubled
+_with_more = _test._with_more
 
 
-def _doubled_alike(memory: dict, simulator: Any, outcome: Any, meters: list, most: int) -> Any:
-    """The same simulations as last time, if the models are the same. None is settled further."""
-    key = _key([outcome.models, meters, outcome.drawn, outcome.by_local_forecast, most])
+def _with_the_same(memory: dict, outcome: Any, meters: list, count: int, *chance: Any) -> Any:
+    """The same simulations as last time, if the models are the same. A pilot's are used again."""
+    key = _key([outcome.models, meters, outcome.drawn, outcome.by_local_forecast, count])
     if key not in memory:
-        memory[key] = _doubled(simulator, outcome, meters, most).tables
-    return _test.Outcome(outcome.pieces, outcome.models, memory[key], outcome.by_local_forecast)
+        memory[key] = _with_more(outcome, meters, count, *chance).tables
+    return replace(outcome, tables=memory[key])
 
 
 def _patched(changes: list[tuple[Any, str, Any]]) -> AbstractContextManager:
@@ -170,17 +185,19 @@ def _patched(changes: list[tuple[Any, str, Any]]) -> AbstractContextManager:
 def _sparing(stage: str, memory: dict) -> Iterator[None]:
     """Remember the results of every stage that an ablation cannot change."""
     changes: list[tuple[Any, str, Any]] = [
-        (_test.Simulator, "_doubled", lambda *arguments: _doubled_alike(memory, *arguments)),
-        (_test.Outcome, "is_settled", True),
+        (_test, "_with_more", partial(_with_the_same, memory)),
         (_test, "_FIRST", _RESAMPLES),
-        (_decide, "could_be_material", lambda *arguments: False),
+        (_decide, "could_be_material", lambda *arguments: False),  # so no close call is pursued
         (_measure, "local_gain", _remembering(_measure.local_gain, memory)),
         (_prepare, "forecast_errors", _remembering(_prepare.forecast_errors, memory)),
     ]
     if stage != "prepare":
         changes.append((_examine, "prepare", _remembering(_prepare.prepare, memory)))
-    if stage in ("prepare", "decide"):
-        fits = {k: n._replace(fit=_remembering(n.fit, memory)) for k, n in _test.NULLS.items()}
+    if stage != "fit":
+        fits = {}
+        for name, null in _test.NULLS.items():
+            versions = [_remembering(fit, memory) for fit in null.versions]
+            fits[name] = null._replace(versions=versions)
         changes.append((_test, "NULLS", fits))
     if stage != "measure":
         changes.append((_test, "Meter", _remembering(_measure.Meter, memory)))
@@ -211,7 +228,7 @@ def verdicts(names: list[str], x: np.ndarray) -> tuple[bool, dict[str, bool]]:
             return examine(x, n_resamples=_RESAMPLES, rng=0).verdict == "nonlinear"
 
     acted: set[str] = set()
-    watched = [name for name in names if ABLATIONS[name].is_one_function]
+    watched = [name for name in names if ABLATIONS[name].can_be_watched]
     whole = is_nonlinear("decide", [_watching(name, acted) for name in watched])
     idle = set(watched) - acted
     return whole, {

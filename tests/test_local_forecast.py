@@ -29,7 +29,7 @@ def by_definition(z, delay):
     return np.mean(linear**2), min(local)
 
 
-@pytest.mark.parametrize(("n", "delay"), [(44, 1), (100, 3), (410, 1), (430, 2)])
+@pytest.mark.parametrize(("n", "delay"), [(44, 1), (100, 3), (410, 1), (420, 2)])
 @pytest.mark.parametrize("noise", [0.01, 1])
 def test_it_is_its_definition(n, delay, noise):
     z = zscore(models.henon(n) + np.random.default_rng(n).normal(0, noise, n))

@@ -45,7 +45,7 @@ def try_nulls(given: Floats, series: Prepared, settings: Settings, simulator: Si
     trial = _tried(series, simulator)
     if not trial.evidence.fitting_null:
         trial = _without_outliers(trial, settings, simulator)
-    if trial.evidence.material and not _is_foretold(trial):
+    if not trial.evidence.fitting_null and not _is_foretold(trial):
         trial = _round_a_circle(trial, given, simulator)
     return trial
 

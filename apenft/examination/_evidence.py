@@ -14,11 +14,18 @@ from .._core import autoregression as ar
 from .._core.checks import Floats
 from .._core.ranks import rows_in_order_of
 from ..local_forecast import TIMES
-from ..nuisances.outliers import straightened
 from ..nuisances.sampling import bridged
 from ..nulls import NULLS
 from . import _test
-from ._measure import LAGS, NOTABLE_GAIN, ROUNDING, STATISTICS, column, gain_on_both_scales
+from ._measure import (
+    LAGS,
+    NOTABLE_GAIN,
+    ROUNDING,
+    STATISTICS,
+    column,
+    gain_on_both_scales,
+    straightened,
+)
 from ._prepare import Prepared
 from ._result import NullEvidence, StatisticEvidence
 from ._test import LEVEL, Outcome, Outcomes
@@ -74,7 +81,7 @@ def floors_for(series: Prepared, leniency: float) -> dict[str, float]:
 
 
 def _kurtosis(series: Prepared) -> float:
-    z = bridged(straightened(series.fullest))
+    z = bridged(straightened(series.fullest, series.delay))
     return float(np.mean(ar.standardised(ar.residuals(z, ar.fit(z))) ** 4))
 
 

@@ -47,10 +47,10 @@ def examine(
     First it treats what would fool a test: gaps, held samples, steady cycles, drift and
     artefacts. Then five statistics join into one score, which is ranked among simulations of
     three linear explanations: a Gaussian process seen through a monotone instrument, a linear
-    process with any innovations, and the first again with measurement noise. Where the past
-    fixes the future, a local forecast can reject them too. The verdict is "nonlinear" only if
-    all three are rejected at the 5% level, by an effect that is too large to be a flaw in their
-    fit. It then says of what kind.
+    process with any innovations, with or without measurement noise, and the first again with
+    such noise. Where the past fixes the future, a local forecast can reject them too. The verdict
+    is "nonlinear" only if all three are rejected at the 5% level, by an effect that is too large
+    to be a flaw in their fit. It then says of what kind.
 
     For each treatment, True finds what is needed and False switches it off. Positions and
     periods count the samples of `x`, from 0.

@@ -11,7 +11,7 @@ from .._kernel import count_ranked
 from .._kernel.ranges import Ints, rank_samples
 from ..entropy import apen_from_counts
 from ..local_forecast import local_gain
-from ..nuisances.outliers import scores_of, straightened, winsorised
+from ..nuisances.outliers import scores_of, winsorised
 
 ROUNDING = 1e-9  # no statistic has units
 
@@ -58,6 +58,20 @@ def gain_on_both_scales(x: Floats, delay: int) -> float:
     return min(gain, local_gain(standardised(x), delay))
 
 
+def straightened(x: Floats, delay: int) -> Floats:
+    """The normal scores, unless they double what a curved rule gains. Then the values.
+
+    Scores undo a curved instrument, but they bend a series that was only driven by skewed noise.
+    """
+
+    def gain(values: Floats) -> float:
+        present = winsorised(values[~np.isnan(values)])
+        return statistics.gain_from_curves(standardised(present), delay)
+
+    scores = scores_of(x)
+    return scores if gain(scores) < 2 * gain(x) else x
+
+
 class Meter:
     """Measures series that all get the data's values, each in its own order, and the data's gaps.
 
@@ -66,7 +80,8 @@ class Meter:
 
     def __init__(self, x: Floats, delay: int) -> None:
         self._present = ~np.isnan(x) if np.isnan(x).any() else slice(None)
-        values = winsorised(straightened(x))[self._present]
+        self.given = x
+        values = winsorised(straightened(x, delay))[self._present]
         self._values, self._delay = np.sort(standardised(values)), delay
         self._as_given = np.sort(x[self._present])
         self._windows = {}

@@ -208,11 +208,11 @@ class Simulator(NamedTuple):
         meters = [Meter(x, series.delay) for x in pieces]
         outcomes = {}
         for name, null in NULLS.items():
-            models = [null.fit(x) for x in pieces]
-            outcome = self._test(pieces, models, meters, by_local_forecast=False)
+            models = _nearest_version([list(map(fit, pieces)) for fit in null.versions], meters)
+            outcome = self._test(models, meters, by_local_forecast=False)
             # The local forecast is slow, so it is called on only where it could change the outcome.
             if outcome.pvalue > LEVEL and series.local_gain > NOTABLE_GAIN:
-                second = self._test(pieces, models, meters, by_local_forecast=True)
+                second = self._test(models, meters, by_local_forecast=True)
                 outcome = min(outcome, second, key=lambda one: one.pvalue)
             outcomes[name] = outcome
             if outcome.clearly_fits or (outcome.pvalue > LEVEL and not matters(outcome)):
@@ -229,15 +229,9 @@ class Simulator(NamedTuple):
         return outcomes
 
     def _test(
-        self,
-        pieces: Sequence[Floats],
-        models: Sequence[Model],
-        meters: Sequence[Meter],
-        by_local_forecast: bool,
+        self, models: Sequence[Model], meters: Sequence[Meter], by_local_forecast: bool
     ) -> Outcome:
-        observed = [meter.measure(meter.data, True, by_local_forecast) for meter in meters]
-        outcome = Outcome(pieces, models, np.array(observed), by_local_forecast)
-        outcome = self._doubled(outcome, meters, _FIRST)
+        outcome = self._doubled(_alone(models, meters, by_local_forecast), meters, _FIRST)
         while outcome.drawn < self.n_resamples and not outcome.clearly_fits:
             outcome = self._doubled(outcome, meters, self.n_resamples)
         return outcome
@@ -245,13 +239,33 @@ class Simulator(NamedTuple):
     def _doubled(self, outcome: Outcome, meters: Sequence[Meter], most: int) -> Outcome:
         """The outcome with twice as many series in it, or with its first simulations."""
         count = min(max(_FIRST, 2 * outcome.drawn + 1), most) - outcome.drawn
-        slow_ones = _needs_fine_apen(outcome), outcome.by_local_forecast
-        draw = partial(_measure_simulations, outcome.models, meters, slow_ones)
-        longest = max(map(len, outcome.pieces))
-        batches = parallel.resample(draw, count, longest, self.rng, self.workers, _BATCH)
-        tables = np.concatenate([outcome.tables, *batches], axis=1)
         self.advance(count)
-        return replace(outcome, tables=tables)
+        return _with_more(outcome, meters, count, self.rng, self.workers)
+
+
+def _nearest_version(versions: list[list[Model]], meters: Sequence[Meter]) -> list[Model]:
+    """The version of a null that a short pilot puts nearest to the data."""
+
+    def score(models: list[Model]) -> float:
+        rng = np.random.default_rng(0)  # a fixed seed, since the pilot is part of the fit
+        return _with_more(_alone(models, meters, False), meters, _FIRST, rng, 1).scores[0]
+
+    return versions[0] if len(versions) == 1 else min(versions, key=score)
+
+
+def _alone(models: Sequence[Model], meters: Sequence[Meter], by_local_forecast: bool) -> Outcome:
+    """The data, with no simulations yet."""
+    tables = np.array([meter.measure(meter.data, True, by_local_forecast) for meter in meters])
+    return Outcome([meter.given for meter in meters], models, tables, by_local_forecast)
+
+
+def _with_more(
+    outcome: Outcome, meters: Sequence[Meter], count: int, rng: Generator, workers: int | Executor
+) -> Outcome:
+    slow_ones = _needs_fine_apen(outcome), outcome.by_local_forecast
+    draw = partial(_measure_simulations, outcome.models, meters, slow_ones)
+    batches = parallel.resample(draw, count, max(map(len, outcome.pieces)), rng, workers, _BATCH)
+    return replace(outcome, tables=np.concatenate([outcome.tables, *batches], axis=1))
 
 
 def _needs_fine_apen(outcome: Outcome) -> bool:

@@ -25,19 +25,6 @@ def winsorised(x: Floats) -> Floats:
     return x.clip(low - (high - low) / 4, high + (high - low) / 4) if high > low else x
 
 
-def straightened(x: Floats) -> Floats:
-    """The values or their normal scores, whichever a linear rule forecasts more closely.
-
-    Scores undo a curved instrument, but they bend a series that was only driven by skewed noise.
-    """
-
-    def share_left(values: Floats) -> float:
-        z = bridged(winsorised(values))
-        return abs(ar.residuals(z, ar.fit(z, 24))).mean() / abs(z - np.median(z)).mean()
-
-    return min(x, scores_of(x), key=share_left)
-
-
 def gross_errors(x: Floats) -> Mask:
     """Values such as -9999, which lie beyond the central 90% by ten times its width."""
     low, high = np.nanquantile(x, [0.05, 0.95])

@@ -11,7 +11,6 @@ from apenft._core.autoregression import fit, lag_one, residuals, standardised
 from apenft._core.ranks import normal_scores, orders_of, rows_in_order_of
 from apenft.examination import _measure, _test
 from apenft.experiments import linear_noise
-from apenft.nuisances.outliers import straightened
 from apenft.nuisances.sampling import choose_delay
 from apenft.statistics import STATISTICS
 
@@ -53,7 +52,7 @@ def test_simulations_keep_the_correlation_of_rounded_data(lag, weight, gain):
     assert lag_one(seen[0]) == pytest.approx(lag_one(x), abs=0.15)
 
 
-@pytest.mark.parametrize("fit", [null.fit for null in nulls.NULLS.values()])
+@pytest.mark.parametrize("fit", [fit for null in nulls.NULLS.values() for fit in null.versions])
 def test_a_fit_depends_on_the_data_alone(fit):
     x = np.where(np.arange(400) % 37 == 5, np.nan, np.exp(linear_noise([0.6], 400, rng=0)))
     given = x.copy()
@@ -64,13 +63,13 @@ def test_a_fit_depends_on_the_data_alone(fit):
 @pytest.mark.parametrize("levels", [1e9, 4, 0.6])
 @pytest.mark.parametrize("n", [300, 40_000])  # the kernel's band, and its grid
 def test_the_meter_gives_the_named_statistics(n, levels):
-    z = standardised(straightened(np.round(levels * models.henon(n))))
+    z = standardised(np.round(levels * models.henon(n)))
     names = "apen", "apen", "time-reversal", "prediction", "volatility"
     settings = [(2, 0.2), (1, 0.5), *[(2, 0.2)] * 3]
     made = [STATISTICS[name](m, r, 2) for name, (m, r) in zip(names, settings, strict=True)]
     expected = [statistic.measure(z[None])[0] for statistic in made]
     expected[3] **= 1 / 3
-    with mock.patch.object(_measure, "winsorised", np.copy):
+    with mock.patch.object(_measure, "straightened", lambda x, delay: x):
         meter = _measure.Meter(z, 2)
     assert meter.measure(meter.data, True, False)[0, :5] == pytest.approx(expected, abs=1e-7)
 
@@ -128,3 +127,27 @@ def test_a_sharp_edge_in_the_values_leaves_no_room_for_noise():
     for values, least, most in (sharp, 0, 0.13), (sharp + rng.normal(0, 0.4, 4000), 0.33, 0.34):
         noise, _ = nulls._noise_and_readings(np.sort(standardised(values)), 1 / 3)
         assert least < noise < most
+
+
+def test_the_noise_and_the_autoregression_under_it_are_found():
+    x = linear_noise([0.9], 8000, rng=0) + 1.3 * linear_noise([0], 8000, rng=1)
+    noise, partials = nulls._whittle_fit(standardised(x))
+    assert noise == pytest.approx(1.3 / x.std(), abs=0.03)
+    assert partials[0] == pytest.approx(0.9, abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_fit_under_noise_does_not_magnify_rounding(seed):
+    """Other units change only the last bits, just as another processor does."""
+    noise = np.random.default_rng(seed).normal(size=(2, 2048))
+    smooth = standardised(models.lorenz(2048, interval=0.005))
+    for x in lfilter([1], [1, -0.9], noise[0]) + noise[1], smooth + 0.1 * noise[1]:
+        in_volts, in_millivolts = (nulls._whittle_fit(standardised(x * k)) for k in (1, 1000))
+        assert np.hstack(in_millivolts) == pytest.approx(np.hstack(in_volts), abs=1e-9)
+
+
+def test_scores_are_used_behind_a_curved_instrument_but_not_for_skewed_innovations():
+    curved = np.exp(linear_noise([0.7], 1000, rng=0) / 2)
+    skewed = lfilter([1], [1, -0.7], np.random.default_rng(0).gamma(0.2, size=1000))
+    assert _measure.straightened(curved, 1) == pytest.approx(normal_scores(curved), abs=0.01)
+    assert _measure.straightened(skewed, 1) is skewed
