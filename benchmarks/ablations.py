@@ -18,7 +18,7 @@ from unittest import mock
 import numpy as np
 
 from apenft import examine, nulls
-from apenft.examination import _decide, _evidence, _examine, _measure, _prepare, _test
+from apenft.examination import _decide, _effect, _examine, _measure, _prepare, _test
 from apenft.nuisances import angles, cycles, drift, outliers, sampling
 
 from . import trial
@@ -56,8 +56,8 @@ def finding_nothing(stage: str, owner: Any, name: str) -> Ablation:
 
 def without_statistic(name: str) -> Ablation:
     scored = [other for other in _test.SCORED if other != name]
-    material = _evidence.MATERIAL | ({name: np.inf} if name in _evidence.MATERIAL else {})
-    return Ablation("decide", [(_test, "SCORED", scored), (_evidence, "MATERIAL", material)])
+    material = _effect.MATERIAL | ({name: np.inf} if name in _effect.MATERIAL else {})
+    return Ablation("decide", [(_test, "SCORED", scored), (_effect, "MATERIAL", material)])
 
 
 def without_null(name: str) -> Ablation:
@@ -98,7 +98,7 @@ ABLATIONS = {
     ),
     "choosing between values and scores": Ablation(
         "measure",
-        [(user, "straightened", lambda x, delay: x) for user in (_prepare, _measure, _evidence)],
+        [(user, "straightened", lambda x, delay: x) for user in (_prepare, _measure)],
     ),
     **{name: without_statistic(name) for name in _test.SCORED},
     "the local forecast": replacing(
@@ -109,11 +109,10 @@ ABLATIONS = {
     ),
     "rejecting a null that does not fit": replacing("decide", _test, "_ODD", np.inf),
     "asking that a rejection be material": replacing(
-        "decide", _evidence, "MATERIAL", _evidence.MATERIAL | {"volatility": -np.inf}
+        "decide", _effect, "MATERIAL", _effect.MATERIAL | {"volatility": -np.inf}
     ),
-    "asking more of heavy tails": giving("decide", _evidence, "_kurtosis", 3),
-    "doubting what a null itself shows": replacing("decide", _evidence, "_NULL_ERROR", 0),
-    "asking less once outliers are masked": replacing("decide", _decide, "_WHEN_MASKED", 1),
+    "asking more of heavy tails": giving("decide", _effect, "_kurtosis", 3),
+    "doubting what a null itself shows": replacing("decide", _effect, "_NULL_ERROR", 0),
     "discounting pieces and gaps": replacing("decide", _test, "_FIT_ERROR", 0),
     "choosing the delay": giving("prepare", sampling, "choose_delay", 1),
     "thinning held or interpolated samples": giving("prepare", sampling, "find_resampling", None),
@@ -131,7 +130,6 @@ ABLATIONS = {
     "no verdict for a chirp": giving("prepare", cycles, "is_a_chirp", False),
     "cutting at steps": giving("prepare", drift, "find_cuts", []),
     "proving a cut": replacing("prepare", drift, "_proved", lambda z, cuts: cuts),
-    "not cutting a clustered variance": replacing("prepare", drift, "_GARCH_WEIGHTS", ()),
     "subtracting a trend": replacing(
         "prepare", drift, "_TREND_PENALTIES", dict.fromkeys([0, 1, 3, 7, 15], np.inf) | {0: 0}
     ),

@@ -26,7 +26,7 @@ from . import trial
 from .rivals import RIVALS
 
 DESIGN_SEED, PUBLISHED_SEED = 1, 2
-SERIES = 2000  # of the trial, half of them linear
+SERIES = 1600  # of the trial, half of them linear
 TRIAL, NAMED = Path(__file__).with_name("trial.csv"), Path(__file__).with_name("study.json")
 _LONG_RUN = 30_000  # points, whose effect size we take for the true one
 

@@ -8,7 +8,6 @@ import pytest
 from files import RR, saved, table
 from samples import KICKS, NOISE, SPOILED, T
 from scipy.io import savemat, wavfile
-from scipy.signal import butter, lfilter
 
 from apenft import (
     diagnose,
@@ -34,7 +33,6 @@ def of_examine(x, **settings):
     return examine(x, n_resamples=19, rng=0, **settings).findings
 
 
-OVERSAMPLED = lfilter(*butter(4, 0.01), np.random.default_rng(0).normal(size=5300))[-300:]
 HENON = models.henon(len(NOISE))
 # These codes are promised not to change.
 CASES = {
@@ -62,7 +60,7 @@ CASES = {
     "noise-free": lambda: examine(np.sin(T / 3)).findings,
     "chirp": lambda: of_examine(np.sin(T[:500] ** 2 / 700) + NOISE[:500] / 20),
     "wraps": lambda: of_examine(np.cumsum(KICKS) % 9),
-    "few-swings": lambda: of_examine(OVERSAMPLED),
+    "few-swings": lambda: of_examine(models.lorenz(300, interval=0.002)),
     "untreated": lambda: of_examine(HENON * np.where(T < 500, 1, 3), pieces=False),
     "seams-in-view": lambda: of_ft(np.sin(T / 3) + NOISE / 20, method="cycle-shuffle"),
     "too-many-gaps": lambda: examine(np.where(NOISE > 0, np.nan, NOISE)).findings,

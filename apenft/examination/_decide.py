@@ -12,14 +12,14 @@ import numpy as np
 from .._core.checks import Floats
 from .._core.findings import Finding, finding
 from . import _test
-from ._evidence import Evidence, could_be_material, floors_for, kinds_of, weigh
+from ._effect import could_be_material, floors_for
+from ._evidence import KINDS, Evidence, kinds_of, weigh
 from ._prepare import Prepared, as_an_angle, suspects_of, with_masked
 from ._settings import Settings
 from ._test import Outcomes, Simulator, largest_pvalue
 from ._wording import runs
 
 _CURVED_LAGS = 1, 2, 3  # of the statistic "prediction"
-_WHEN_MASKED = 0.25  # of the floors, since masking takes some of a real effect with it
 
 
 class Trial(NamedTuple):
@@ -50,8 +50,8 @@ def try_nulls(given: Floats, series: Prepared, settings: Settings, simulator: Si
     return trial
 
 
-def _tried(series: Prepared, simulator: Simulator, leniency: float = 1) -> Trial:
-    floors = floors_for(series, leniency)
+def _tried(series: Prepared, simulator: Simulator) -> Trial:
+    floors = floors_for(series)
     outcomes = simulator.test_nulls(series, partial(could_be_material, series, floors))
     return Trial(series, outcomes, weigh(outcomes, simulator.n_resamples, series, floors))
 
@@ -71,7 +71,7 @@ def _without_outliers(trial: Trial, settings: Settings, simulator: Simulator) ->
     if settings.outliers is False:
         detail = f"there are outliers at {runs(places)}."
         return trial._replace(series=trial.series.despite(detail, int(places[0])))
-    masked = _tried(with_masked(trial.series, found), simulator, _WHEN_MASKED)
+    masked = _tried(with_masked(trial.series, found), simulator)
     if masked.evidence.fitting_null:
         detail = f"every null is rejected only if {runs(places)} stay in."
         return masked._replace(hangs_on=finding("hangs-on-points", detail, int(places[0])))
@@ -117,14 +117,14 @@ def decide(trial: Trial) -> Decision:
     kinds = kinds_of(evidence)
     if "mean" not in kinds:
         return Decision("nonlinear", findings, kinds=kinds)
-    gain = max(evidence.shares[name] for name in ("local forecast", "prediction", "best lag"))
+    gain = max(evidence.effect.shares[name] for name in ("local forecast", *KINDS["mean"]))
     return Decision("nonlinear", findings, (), kinds, _lags(trial), gain)
 
 
 def _lags(trial: Trial) -> tuple[int, ...]:
     """How far back the curved rule looks, in the samples as they were given."""
     step = trial.series.delay * np.median(np.diff(trial.series.places))
-    shares, best = trial.evidence.shares, trial.evidence.best_lag
+    shares, best = trial.evidence.effect.shares, trial.evidence.effect.best_lag
     is_behind_the_gain = best in _CURVED_LAGS or shares["best lag"] >= shares["prediction"]
     if is_behind_the_gain and shares["best lag"] > 0:
         return (round(best * step),)

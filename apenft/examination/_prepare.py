@@ -5,7 +5,7 @@ for must prove itself on the series: the chapter "Drift, artefacts and cycles" l
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,7 @@ class Prepared:
     places: Places  # of each value, in the series as it was given
     pieces: tuple[slice, ...]
     delay: int = 1
+    stamps: Floats | None = None  # the times of the series as it was given, if they are uneven
     masked: tuple[int, ...] = ()  # the places of outliers
     done: tuple[Treatment, ...] = ()
     obstacle: Finding | None = None  # why no test can be run
@@ -78,7 +79,6 @@ class Prepared:
 
 
 def prepare(x: Floats, settings: Settings, stamps: Floats | None = None) -> Prepared:
-    """The times of the samples are given as `stamps` only if the reader found them uneven."""
     n, cuts, periods = len(x), settings.pieces, settings.cycle
     if isinstance(cuts, list) and cuts and cuts[-1] >= n:
         raise ValueError(f"pieces has a cut at {cuts[-1]:,}, but the series has {n:,} points")
@@ -88,10 +88,10 @@ def prepare(x: Floats, settings: Settings, stamps: Floats | None = None) -> Prep
         )
     present = np.flatnonzero(~np.isnan(x))
     places = np.arange(present[0], present[-1] + 1)
-    series = Prepared(x[places], places, (slice(0, len(places)),), settings.delay or 1)
-    before, cut_at_pace = None, partial(_cut_at_changes_of_pace, stamps)
-    cuts_in_time = _cut_at_gaps, cut_at_pace
-    for step in _mask_gross_errors, *cuts_in_time, _thin, _remove_cycles, _cut_at_steps, _detrend:
+    series = Prepared(x[places], places, (slice(0, len(places)),), settings.delay or 1, stamps)
+    steps = _mask_gross_errors, _cut_at_gaps, _cut_at_pace, _thin, _remove_cycles, _cut_at_steps
+    before = None
+    for step in *steps, _detrend:
         if series.obstacle:
             return series
         if series.done != before:  # a treatment may leave nothing to test
@@ -193,12 +193,10 @@ def _cut_at_gaps(series: Prepared, settings: Settings) -> Prepared:
     return series.after(Treatment(text, "gaps", count=len(pieces) - 1), pieces=pieces)
 
 
-def _cut_at_changes_of_pace(
-    stamps: Floats | None, series: Prepared, settings: Settings
-) -> Prepared:
-    if stamps is None:
+def _cut_at_pace(series: Prepared, settings: Settings) -> Prepared:
+    if series.stamps is None:
         return series
-    cuts = sampling.changes_of_pace(stamps[series.places])
+    cuts = sampling.changes_of_pace(series.stamps[series.places])
     if not len(cuts):
         return series
     if not (pieces := _pieces_between(cuts, series, SHORTEST)):

@@ -72,7 +72,7 @@ def nonlinear(
     gain: float | None,
 ) -> str:
     sentences = [f"Nonlinear: {', '.join(kinds) or 'of no clear kind'}{_allowances(series)}."]
-    if gain is not None and gain == evidence.shares["local forecast"]:
+    if gain is not None and gain == evidence.effect.shares["local forecast"]:
         sentences.append(
             "A local forecast, from the nearest states, cuts the squared error of a linear one "
             f"by {stated_share(gain)}, beyond its gain in the nulls."
@@ -89,6 +89,8 @@ def nonlinear(
         sentences.append("Rises and falls differ in steepness.")
     seen = evidence.by_statistic
     leader = min(SCORED, key=lambda name: (seen[name].pvalue, -abs(seen[name].distance)))
+    if "local forecast" in evidence.material:
+        leader = "the local forecast"
     sentences.append(f"All three linear explanations are rejected, most clearly by {leader}.")
     return " ".join(sentences) + _shape(series)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import Legendre, legvander
-from scipy.fft import irfft, next_fast_len, rfft
+from scipy.fft import next_fast_len, rfft
 from scipy.ndimage import median_filter
 from scipy.signal import hilbert, savgol_filter
 
@@ -219,23 +219,3 @@ def _phase_wanders(cycle: Cycle, x: Floats) -> bool:
     noise = spectrum.background[spectrum.bins(np.array(cycle.frequency))] / len(x)
     by_noise = (_PARTS - 2) * noise / weights.sum()
     return bool(wander > min(_BEYOND_NOISE * by_noise, _MOST_SHIFT**2))
-
-
-# --- A cycle that wanders, for the cycle shuffle ---
-
-_LEAST_CORRELATION = 0.1  # one period apart, for a series to have cycles at all
-
-
-def wandering_period(x: Floats, longest: int) -> int | None:
-    """The first lag at which the autocorrelation has a high peak, if it has one.
-
-    The periodogram cannot do this job. Cycles of uneven length make no line in it, and its
-    tallest hill is often a harmonic.
-    """
-    z = ar.standardised(x)
-    correlation = irfft(abs(rfft(z, 2 * next_fast_len(len(z)))) ** 2)[: longest + 1] / len(z)
-    correlation *= np.minimum.accumulate(correlation) < 0  # leave out the peak around lag 0
-    if correlation.max() < _LEAST_CORRELATION:
-        return None
-    start = int(np.argmax(correlation > 0.7 * correlation.max()))
-    return start + int(correlation[start : start + start // 2 + 1].argmax())

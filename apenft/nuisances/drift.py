@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
-from scipy.signal import lfilter
 
 from .._core import autoregression as ar
 from .._core.checks import Floats
@@ -18,8 +17,7 @@ from .sampling import Places
 
 # For a polynomial of each degree. Slow noise often looks like a trend, so a trend must be clear.
 _TREND_PENALTIES = {0: 0, 1: 20, 3: 32, 7: 56, 15: 104}
-_TERM_PENALTY, _GARCH_PENALTY, _CUT_PENALTY = 3, 12, 24  # the first is for an autoregression
-_GARCH_WEIGHTS = (0.12, 0.84), (0.05, 0.94)  # a short memory and a long one
+_TERM_PENALTY, _CUT_PENALTY = 3, 24  # the first is for an autoregression
 _RECURRING = 500  # changes that keep coming within so many points are part of the dynamics
 _PARTS, _LEAST_CONTRAST = 8, 4  # of each piece, and in standard errors; see `_proved`
 
@@ -43,24 +41,10 @@ def fit_piece(z: Floats, times: Places) -> Fit:
         penalty = _TREND_PENALTIES[degree] + _TERM_PENALTY * len(weights)
         fits[len(z) * np.log(residuals.var() + 1e-12) + penalty] = residuals, penalty, trend, degree
     residuals, penalty, trend, degree = fits[min(fits)]
-    # Where an instrument clips, many residuals are next to zero, so their size gets a floor.
-    return Fit(_cost(abs(residuals) + 0.1 * residuals.std() + 1e-6) + penalty, trend, degree)
-
-
-def _cost(sizes: Floats) -> float:
-    """Minus twice the log-likelihood of residuals of these sizes, up to a constant.
-
-    We take them to have a Laplace distribution, which heavy tails sway little. Their scale may be
-    steady, or cluster as in a GARCH process. Clustering is what we want to test for, so where it
-    describes them as well as a cut does, there is no cut.
-    """
-    n, mean = len(sizes), sizes.mean()
-    costs = [2 * n * np.log(mean)]
-    for alpha, beta in _GARCH_WEIGHTS:
-        expected = mean + lfilter([0, alpha], [1, -beta], sizes - mean)
-        cost = 2 * n * np.log(np.mean(sizes / expected)) + 2 * np.log(expected).sum()
-        costs.append(cost + _GARCH_PENALTY)
-    return float(min(costs))
+    # We take the residuals to have a Laplace distribution, which heavy tails sway little. Where an
+    # instrument clips, many of them are next to zero, so their size gets a floor.
+    size = abs(residuals).mean() + 0.1 * residuals.std() + 1e-6
+    return Fit(float(2 * len(z) * np.log(size)) + penalty, trend, degree)
 
 
 def _residuals(z: Floats) -> tuple[Floats, Floats]:
@@ -81,8 +65,8 @@ def find_cuts(z: Floats, times: Places, shortest: int) -> list[int]:
 def _proved(z: Floats, cuts: list[int]) -> list[int]:
     """The cuts whose two pieces differ by far more than the parts of each piece do.
 
-    The likelihood takes the residuals to be independent and well behaved. Rare shots, a clipped
-    value or a chaotic flow break that, and then it sees steps in a steady series.
+    The likelihood takes the residuals to be independent and well behaved. Rare shots, a clustered
+    variance or a chaotic flow break that, and then it sees steps in a steady series.
     """
     if not cuts:
         return cuts

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.random import Generator
 from numpy.typing import ArrayLike
+from scipy.fft import irfft, next_fast_len, rfft
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import brentq
 from scipy.signal import correlate, find_peaks
@@ -19,7 +20,6 @@ from .._core.autoregression import standardised
 from .._core.checks import Floats
 from .._core.findings import Finding, finding
 from .._core.remembering import once_per_series
-from ..nuisances.cycles import wandering_period
 from ..nuisances.sampling import Places
 
 # --- The cycle shuffle. The null hypothesis is that no cycle depends on another. ---
@@ -28,6 +28,7 @@ _LEAST_CYCLES = 5  # which have 120 orders
 _SMOOTHING, _LEAST_APART = 1 / 12, 0.6  # in periods, so that each cycle has one peak
 _LEVELS = np.linspace(0.025, 0.8, 32)  # at which to cut, from a typical trough to a typical peak
 _SAFE_DELAY = 0.75  # in periods
+_LEAST_CORRELATION = 0.1  # one period apart, for a series to have cycles at all
 
 
 def shuffle_cycles(x: Floats, rng: Generator) -> Floats:
@@ -44,7 +45,7 @@ def _find_cuts(x: Floats) -> Places:
     A cut through the middle of a cycle would separate two halves that belong together. So we
     try many levels, and take the one at which the two sides of a cut are least correlated.
     """
-    z, period = standardised(x), wandering_period(x, len(x) // _LEAST_CYCLES)
+    z, period = standardised(x), _wandering_period(x, len(x) // _LEAST_CYCLES)
     peaks = np.zeros(0, np.intp)
     if period is not None:
         smooth = gaussian_filter1d(z, _SMOOTHING * period)
@@ -61,6 +62,21 @@ def _find_cuts(x: Floats) -> Places:
     candidates = peaks[:-1] + np.transpose([_crossings(cycle, levels) for cycle in cycles])
     correlation_across = partial(_correlation_across, z, max(1, period // 2))
     return min(np.unique(candidates, axis=0), key=correlation_across)
+
+
+def _wandering_period(x: Floats, longest: int) -> int | None:
+    """The first lag at which the autocorrelation has a high peak, if it has one.
+
+    The periodogram cannot do this job. Cycles of uneven length make no line in it, and its
+    tallest hill is often a harmonic.
+    """
+    z = standardised(x)
+    correlation = irfft(abs(rfft(z, 2 * next_fast_len(len(z)))) ** 2)[: longest + 1] / len(z)
+    correlation *= np.minimum.accumulate(correlation) < 0  # leave out the peak around lag 0
+    if correlation.max() < _LEAST_CORRELATION:
+        return None
+    start = int(np.argmax(correlation > 0.7 * correlation.max()))
+    return start + int(correlation[start : start + start // 2 + 1].argmax())
 
 
 def _crossings(cycle: Floats, levels: Floats) -> Places:
@@ -80,7 +96,7 @@ def _correlation_across(z: Floats, reach: int, cuts: Places) -> float:
 
 def seams_in_view(x: Floats, delay: int) -> Finding | None:
     """Would a statistic at this delay see the joins between shuffled cycles?"""
-    period = wandering_period(x, len(x) // _LEAST_CYCLES)
+    period = _wandering_period(x, len(x) // _LEAST_CYCLES)
     if period is None or delay >= _SAFE_DELAY * period:
         return None
     detail = f"the delay is {delay}, and a cycle lasts about {period} samples."

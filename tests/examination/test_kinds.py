@@ -73,7 +73,7 @@ def test_runs_of_one_shaken_oscillator_have_one_effect_size():
     for rng in np.random.default_rng(0).spawn(8):
         results.append(quick(processes.van_der_pol(0.1, 2048, rng) + rng.normal(0, 0.03, 2048)))
     assert not any("cycle" in str(result.treatments) for result in results)
-    assert np.ptp([result.effect_size for result in results]) < 0.1
+    assert np.ptp([result.effect_size for result in results]) < 0.2 * results[0].effect_size
 
 
 def test_the_effect_size_depends_little_on_the_length_or_the_seed():

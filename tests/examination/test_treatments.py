@@ -16,7 +16,7 @@ from apenft.experiments import TEXTBOOK, linear_noise
 pytestmark = pytest.mark.filterwarnings("error")
 T = np.arange(1024)
 LINEAR = linear_noise([0.7], 1024, rng=0)
-RULE = TEXTBOOK["Hénon, noise 0.3"](1024, 0)
+RULE = TEXTBOOK["exponential AR"](1024, 0) / 2 + linear_noise([0], 1024, rng=1) / 3
 WILD = np.isin(T, [90, 131, 400, 455, 470, 777, 1000])
 SPOILERS = {
     "trend": (lambda x: x + T / 50, "straight line"),
@@ -127,7 +127,7 @@ def test_a_rejection_that_hangs_on_outliers_says_where():
 )
 def test_a_treatment_that_is_off_leaves_a_warning(name, switch):
     off = dict.fromkeys(["pieces", "outliers", "cycle", "thin"], False)
-    x = SPOILERS[name][0](models.henon(1024) * (5 if name == "hum" else 1))
+    x = SPOILERS[name][0](RULE if name == "outliers" else 5 * models.henon(1024))
     result = quick(x, **off)
     assert (result.verdict, result.treatments) == ("nonlinear", [])
     assert "untreated" in codes(result)
