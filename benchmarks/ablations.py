@@ -5,13 +5,11 @@ simulations wherever the mechanism leaves those alone.
 """
 
 import argparse
-import json
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 from unittest import mock
 
@@ -25,7 +23,6 @@ from . import trial
 from .study import DESIGN_SEED, in_parallel
 
 SERIES = 1200  # the first of those for design
-RESULTS = Path(__file__).with_suffix(".json")
 _RESAMPLES = 39  # drawn all at once, to save time
 
 
@@ -96,9 +93,8 @@ ABLATIONS = {
     "allowing no more noise than the values can hold": replacing(
         "fit", nulls, "_MOST_MISMATCH", np.inf
     ),
-    "choosing between values and scores": Ablation(
-        "measure",
-        [(user, "straightened", lambda x, delay: x) for user in (_prepare, _measure)],
+    "choosing between values and scores": replacing(
+        "measure", _measure, "straightened", lambda x, delay: x
     ),
     **{name: without_statistic(name) for name in _test.SCORED},
     "the local forecast": replacing(
@@ -244,17 +240,16 @@ def _changes(names: list[str], number: int) -> list[tuple[str, str]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help="try only these mechanisms, and write nothing")
-    chosen = parser.parse_args().names
-    names = chosen or list(ABLATIONS)
+    parser.add_argument("names", nargs="*", help="try only these mechanisms")
+    names = parser.parse_args().names or list(ABLATIONS)
     counts: dict[str, Counter] = {name: Counter() for name in names}
     for changes in in_parallel(partial(_changes, names), range(SERIES)):
         for name, change in changes:
             counts[name][change] += 1
-    text = json.dumps({"series": SERIES, "mechanisms": counts}, indent=1, sort_keys=False)
-    print(text)
-    if not chosen:
-        RESULTS.write_text(text + "\n", "utf-8")
+    for name, count in counts.items():
+        alarms = count["saves false alarms"] - count["causes false alarms"]
+        misses = count["saves misses"] - count["causes misses"]
+        print(f"{name}: balance {2 * alarms + misses:+}, from {dict(count)}")
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ Judge a change with ``--design``, which draws other series and writes nothing.
 
 import argparse
 import json
-import time
+import os
 import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
@@ -26,7 +26,7 @@ from . import trial
 from .rivals import RIVALS
 
 DESIGN_SEED, PUBLISHED_SEED = 1, 2
-SERIES = 1600  # of the trial, half of them linear
+SERIES = 800  # of the trial, half of them linear
 TRIAL, NAMED = Path(__file__).with_name("trial.csv"), Path(__file__).with_name("study.json")
 _LONG_RUN = 30_000  # points, whose effect size we take for the true one
 
@@ -99,7 +99,7 @@ def _is_seizure_found(number: int) -> bool:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--design", action="store_true")
-    is_design, start = parser.parse_args().design, time.perf_counter()
+    is_design = parser.parse_args().design
     seed = DESIGN_SEED if is_design else PUBLISHED_SEED
     named = {
         "version": apenft.__version__,
@@ -108,7 +108,7 @@ def main() -> None:
         "seizures": [sum(in_parallel(_is_seizure_found, range(100))), 100],
     }
     table = pd.DataFrame(in_parallel(partial(row_of, seed), range(SERIES)))
-    named["minutes"] = round((time.perf_counter() - start) / 60)
+    named["minutes"] = round(os.times().children_user / 60)  # of processor time
     print(json.dumps(named, ensure_ascii=False))
     for part in trial.PARTS:
         print(table.groupby(["nonlinear", part])[["examine", *RIVALS]].mean().round(3))

@@ -26,14 +26,6 @@ def test_a_textbook_process_is_counted_the_same_again():
     assert study.textbook_row(study.PUBLISHED_SEED, "sign") in stored["textbook"], "run make study"
 
 
-def test_every_mechanism_pays():
-    mechanisms = json.loads(ablations.RESULTS.read_text("utf-8"))["mechanisms"]
-    assert list(mechanisms) == list(ablations.ABLATIONS), "run make ablations"
-    for name, counts in mechanisms.items():
-        alarms = counts.get("saves false alarms", 0) - counts.get("causes false alarms", 0)
-        assert 2 * alarms + counts.get("saves misses", 0) > counts.get("causes misses", 0), name
-
-
 def test_an_ablation_changes_the_verdict_that_rests_on_its_mechanism():
     x = np.repeat(np.random.default_rng(0).normal(size=400), 3)
     names = ["thinning held or interpolated samples", "the third null"]

@@ -105,11 +105,11 @@ def decide(trial: Trial) -> Decision:
             findings.append(trial.hangs_on)
         return Decision("no evidence", findings)
     doubts = trial.series.doubts
-    if not evidence.material:
+    if not doubts and not evidence.material:
         detail = (
             f"an effect size of {evidence.effect.size:.3f} could come from the fit of the nulls."
         )
-        doubts = (*doubts, finding("immaterial", detail))
+        doubts = (finding("immaterial", detail),)
     if doubts:
         return Decision("inconclusive", [*doubts, *findings], doubts)
 

@@ -17,7 +17,7 @@ from .._core.findings import Finding, finding
 from ..local_forecast import forecast_errors
 from ..nuisances import angles, cycles, drift, outliers, sampling
 from ..nuisances.sampling import MOST_MISSING, STEPS_PER_DELAY, Mask, Places
-from ._measure import gain_on_both_scales, straightened
+from ._measure import gain_on_both_scales
 from ._result import Treatment, counted
 from ._settings import Settings
 
@@ -167,7 +167,7 @@ def suspects_of(series: Prepared, settings: Settings) -> Mask:
     found = np.zeros(len(series.values), bool)
     for piece in series.pieces:
         x = series.values[piece] / np.nanmax(abs(series.values[piece]))
-        suspects = outliers.suspects(x if threshold else straightened(x, series.delay), threshold)
+        suspects = outliers.suspects(x, threshold)
         if suspects.any() and np.nanmin(x[~suspects]) < np.nanmax(x[~suspects]):
             found[piece] = suspects
     return found

@@ -25,9 +25,9 @@ class GroupResult:
     pvalue : float
         The chance of so many rejections, if every series is linear and they are independent.
     inconclusive : int
-        The series with that verdict. They make no claim, so the p-value does not use them.
+        The series with that verdict. Each had its chance to be rejected, so the p-value counts it.
     failed : int
-        The series that could not be examined. The p-value does not use those either.
+        The series that could not be examined. The p-value does not use those.
     repeated : int
         The rows that were left out, since they repeat or overlap an earlier one.
     further_channels : int
@@ -48,7 +48,7 @@ class GroupResult:
         text = f"{self.rejected:,} of {total:,} series are nonlinear at the {LEVEL:.0%} level"
         if listed := [f"{count:,} {word}" for word, count in others.items() if count]:
             text += f" ({' and '.join(listed)})"
-        which = "all" if total == self.tested else f"the {self.tested:,} with a verdict"
+        which = f"the other {total - self.failed:,}" if self.failed else "all"
         text += (
             f". If {which} were linear, the chance of so many would be at most "
             f"p = {self.pvalue:.2g}. That assumes that the series are independent, which "
@@ -101,7 +101,7 @@ def group_test(table: pd.DataFrame) -> GroupResult:
     return GroupResult(
         rejected,
         tested,
-        pvalue=float(bdtrc(rejected - 1, tested, LEVEL)),
+        pvalue=float(bdtrc(rejected - 1, tested + counts["inconclusive"], LEVEL)),
         inconclusive=counts["inconclusive"],
         failed=counts["failed"],
         repeated=len(firsts) - counts.total(),

@@ -124,8 +124,8 @@ def _results(table: pd.DataFrame) -> list[str]:
             f"For that, {counted(refined, 'p-value')} at the least value that the simulations "
             "allowed had been refined with more."
         )
-    if len(tested):
-        low, median, high = tested["effect_size"].quantile([0.25, 0.5, 0.75])
+    if len(sizes := table["effect_size"].dropna()):  # a small one may have been inconclusive
+        low, median, high = sizes.quantile([0.25, 0.5, 0.75])
         sentences.append(
             f"The median effect size was {median:.3f} (quartiles {low:.3f} and {high:.3f})."
         )
@@ -136,7 +136,7 @@ def _results(table: pd.DataFrame) -> list[str]:
     if (group := group_test(table)).tested > 1:
         sentences.append(
             "Counting one channel of each recording and no sample twice, the number of rejections "
-            f"was {group.rejected:,} of {group.tested:,} (binomial p = {group.pvalue:.2g}, taking "
-            "them as independent)."
+            f"was {group.rejected:,} of {group.tested + group.inconclusive:,} (binomial p = "
+            f"{group.pvalue:.2g}, taking them as independent)."
         )
     return sentences
