@@ -18,6 +18,8 @@ from apenft import (
 )
 from apenft._core import findings
 from apenft.cli import main
+from apenft.examination._prepare import prepare
+from apenft.examination._settings import Settings
 from apenft.experiments import linear_noise
 
 
@@ -60,7 +62,7 @@ CASES = {
     "noise-free": lambda: examine(np.sin(T / 3)).findings,
     "chirp": lambda: of_examine(np.sin(T[:500] ** 2 / 700) + NOISE[:500] / 20),
     "wraps": lambda: of_examine(np.cumsum(KICKS) % 9),
-    "few-swings": lambda: of_examine(models.lorenz(300, interval=0.002)),
+    "few-swings": lambda: prepare(models.lorenz(300, interval=0.002), Settings()).doubts,
     "untreated": lambda: of_examine(HENON * np.where(T < 500, 1, 3), pieces=False),
     "seams-in-view": lambda: of_ft(np.sin(T / 3) + NOISE / 20, method="cycle-shuffle"),
     "too-many-gaps": lambda: examine(np.where(NOISE > 0, np.nan, NOISE)).findings,

@@ -126,6 +126,6 @@ def _lags(trial: Trial) -> tuple[int, ...]:
     step = trial.series.delay * np.median(np.diff(trial.series.places))
     shares, best = trial.evidence.effect.shares, trial.evidence.effect.best_lag
     is_behind_the_gain = best in _CURVED_LAGS or shares["best lag"] >= shares["prediction"]
-    if is_behind_the_gain and shares["best lag"] > 0:
+    if is_behind_the_gain and shares["best lag"] > shares["local forecast"]:
         return (round(best * step),)
     return tuple(round(lag * step) for lag in _CURVED_LAGS)

@@ -33,7 +33,7 @@ def refresh_readme() -> None:
     readme, book = chapters.ROOT / "README.md", chapters.ROOT / "book"
     totals = chapters.totals(book, "book/scorecard.md")
     text = re.sub("Of the paper's .*", totals, readme.read_text("utf-8"))
-    text = re.sub("On nine textbook .*", study.headline(), text)
+    text = re.sub("On [0-9,]+ random series .*", study.headline(), text)
     text = re.sub("ApEn is exact, .*", speed.headline(), text)
     readme.write_text(text, "utf-8")
     cell = next(

@@ -6,6 +6,7 @@ from itertools import groupby
 from apenft._core.display import markdown_table
 from apenft._core.findings import KINDS
 from apenft.cli._options import examine_parser
+from apenft.examination._effect import MATERIAL
 from apenft.statistics import STATISTICS
 from apenft.surrogates import NULLS
 
@@ -31,9 +32,14 @@ def choices() -> str:
         [f'`statistic="{name}"`', make.__doc__] for name, make in STATISTICS.items()
     ]
     for name, null in NULLS.items():
-        if null.method:
-            rows.append([f'`method="{name}"`', f"The null is {null.description}."])
+        rows.append([f'`method="{name}"`', f"The null is {null.description}."])
     return markdown_table(["Choice", "Meaning"], rows)
+
+
+def floors() -> str:
+    return markdown_table(
+        ["Statistic", "Floor"], [list(row) for row in MATERIAL.items()]
+    )
 
 
 def options() -> str:

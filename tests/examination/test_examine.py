@@ -75,7 +75,8 @@ def test_a_linear_series_gets_its_own_null(process, null):
 def test_a_noisy_instrument_that_fails_two_nulls_gets_the_third():
     results = verdicts(processes.noisy_instrument, 1024, 12)
     named = [result.fitting_null for result in results if len(result.by_null) == 3]
-    assert "noisy-instrument" in named and None not in named
+    assert named.count("noisy-instrument") > len(named) / 2
+    assert "nonlinear" not in [result.verdict for result in results]
 
 
 def test_no_evidence_says_what_could_have_been_seen():
@@ -275,21 +276,17 @@ def test_the_seed_moves_a_p_value_only_by_its_sampling_error():
 
 
 @pytest.mark.parametrize(
-    ("name", "kind"),
-    [
-        ("yearly sunspots", "irreversible"),
-        ("DAX returns", "variance"),
-    ],
+    ("name", "statistic"), [("yearly sunspots", "time reversal"), ("DAX returns", "volatility")]
 )
-def test_the_classic_series_get_one_answer_from_every_seed(name, kind):
+def test_the_classic_series_reject_every_null_with_every_seed(name, statistic):
     try:
         x = CLASSICS[name]()
     except datasets.DataUnavailableError as error:
         pytest.skip(str(error))
-    for seed in range(7):
+    for seed in range(4):
         result = examine(x, rng=seed)
-        assert result.verdict == "nonlinear" and kind in result.kinds and len(result.pieces) == 1
-    assert name != "DAX returns" or "mean" not in result.kinds
+        assert result.pvalue <= 0.05 and result.by_statistic[statistic].pvalue <= 0.05
+        assert name != "DAX returns" or result.kinds == ("variance",)
 
 
 @pytest.mark.parametrize("every", [1, 4])

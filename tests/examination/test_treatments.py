@@ -281,10 +281,10 @@ def test_the_ends_of_a_smooth_series_are_no_outliers():
         assert not found[:10].any() and not found[-10:].any()
 
 
-def test_the_lynx_s_cycle_and_a_seizure_s_spikes_are_left_in():
+def test_the_lynx_s_cycle_and_the_spikes_that_a_local_forecast_foretells_are_left_in():
     try:
         lynx = read_recording(datasets.fetch("lynx.csv"), column="value").data["value"]
-        seizure = datasets.bonn_eeg("E")[0]
+        seizure = datasets.bonn_eeg("E")[3]
     except datasets.DataUnavailableError as error:
         pytest.skip(str(error))
     assert treated(lynx).done == ()

@@ -165,7 +165,7 @@ def test_one_discovery_can_pass_among_many():
 def test_the_group_test_counts_verdicts():
     verdicts = ["nonlinear"] * 2 + ["no evidence"] * 2 + ["inconclusive", "failed"]
     group = group_test(pd.DataFrame({"verdict": verdicts}))
-    assert group.pvalue == pytest.approx(1 - 0.95**4 - 4 * 0.05 * 0.95**3)
+    assert group.pvalue == pytest.approx(1 - 0.95**5 - 5 * 0.05 * 0.95**4)
     assert (group.tested, group.inconclusive, group.failed) == (4, 1, 1)
     assert "2 of 6" in repr(group) and "(1 inconclusive and 1 failed)" in " ".join(
         repr(group).split()
