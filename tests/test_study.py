@@ -27,9 +27,9 @@ def test_a_textbook_process_is_counted_the_same_again():
 
 
 def test_an_ablation_changes_the_verdict_that_rests_on_its_mechanism():
-    x = np.repeat(np.random.default_rng(0).normal(size=400), 3)
-    names = ["thinning held or interpolated samples", "the third null"]
-    assert ablations.verdicts(names, x) == (False, dict(zip(names, [True, False], strict=True)))
+    x = apenft.experiments.TEXTBOOK["GARCH"](2000, 0)
+    expected = {"volatility": False, "the third null": True, "leaving out stuck samples": True}
+    assert ablations.verdicts(list(expected), x) == (True, expected)
 
 
 def test_the_search_measures_a_known_lyapunov_exponent():
