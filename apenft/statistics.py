@@ -197,15 +197,10 @@ def _fitted_to_rows(
 
 def gain_from_curves(z: Floats, delay: int) -> float:
     """The share of the linear rule's squared error that the curved terms remove."""
-    linear, curved = squared_errors(z, delay)
-    return 1 - curved / linear
-
-
-def squared_errors(z: Floats, delay: int) -> tuple[float, float]:
-    """The sum of the squared errors of the linear rule, and of the curved one."""
     unexplained = np.empty(_LINEAR + _CURVED)
     _fit(z, delay, unexplained)
-    return float(unexplained[_LINEAR - 1]), float(unexplained[-1])
+    linear, curved = unexplained[_LINEAR - 1], unexplained[-1]
+    return float(1 - curved / linear)
 
 
 @compiled
