@@ -38,14 +38,8 @@ def match_counts(
     ----------
     x : array_like
         One series of finite real numbers.
-    m : int
-        Window length.
-    r : float
-        Tolerance, as a fraction of the standard deviation.
-    tolerance : float, optional
-        Tolerance in the units of `x`. It replaces `r`.
-    delay : int
-        Distance between the samples of a window.
+    m, r, tolerance, delay
+        As for `apen`.
 
     Returns
     -------

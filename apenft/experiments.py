@@ -180,13 +180,13 @@ def _garch(x: list[float], e: list[float]) -> float:
 
 def _noisy_henon(noise: float, n: int, rng: Seed) -> Floats:
     generator = checks.generator(rng)
-    x = models.henon(n, start=generator.uniform(0, 0.1, 2).tolist())
+    x = random_orbit(models.henon, n, generator)
     return x + generator.normal(0, noise, n)
 
 
 def _noisy_lorenz(n: int, rng: Seed) -> Floats:
     generator = checks.generator(rng)
-    x = models.lorenz(n, interval=0.05, start=generator.uniform(1, 2, 3).tolist(), discard=1000)
+    x = random_orbit(models.lorenz, n, generator, interval=0.05, discard=1000)
     return x + generator.normal(0, 0.3 * x.std(), n)
 
 

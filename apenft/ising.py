@@ -58,10 +58,8 @@ def sample(
     if checks.finite_number("beta", beta) < 0:
         raise ValueError(f"beta must be 0 or more, not {beta}; change the coupling's sign instead")
     strength = beta * checks.finite_number("coupling", coupling)
-    discard, every = (
-        checks.whole_number("discard", discard, 0),
-        checks.whole_number("every", every),
-    )
+    discard = checks.whole_number("discard", discard, 0)
+    every = checks.whole_number("every", every)
     kept = (checks.whole_number("passes", passes, discard + every) - discard) // every
     generator = checks.generator(rng)
     spins = generator.choice(np.array([-1, 1], np.int8), checks.whole_number("n_spins", n_spins, 3))

@@ -67,19 +67,16 @@ def logistic(n: int, *, mu: float = 4.0, start: float = 0.3, discard: int = 1000
 
     Parameters
     ----------
-    n : int
-        How many values to return.
+    n, discard
+        As for `henon`.
     mu : float
         The parameter μ, up to 4.
     start : float
         The first y, between 0 and 1.
-    discard : int
-        How many values to drop first, so that the orbit forgets its start.
 
     Returns
     -------
     ndarray
-        The `n` values, in time order.
     """
     return _orbit(_logistic, n, discard, _point([start], 1), mu=mu)
 
@@ -91,19 +88,16 @@ def kaplan_yorke(
 
     Parameters
     ----------
-    n : int
-        How many values to return.
+    n, discard
+        As for `henon`.
     k : float
         The share of y that survives each step.
     start : pair of float
         The first x and y.
-    discard : int
-        How many values to drop first, so that the orbit forgets its start.
 
     Returns
     -------
     ndarray
-        The `n` values, in time order.
     """
     return _orbit(_kaplan_yorke, n, discard, _point(start, 2), k=k)
 
@@ -125,8 +119,8 @@ def lorenz(
 
     Parameters
     ----------
-    n : int
-        How many values to return.
+    n, discard
+        As for `henon`.
     prandtl : float
         The rate in x′ = prandtl (y − x).
     rayleigh : float
@@ -137,13 +131,10 @@ def lorenz(
         The time between samples.
     start : three floats
         The first x, y and z.
-    discard : int
-        How many values to drop first, so that the orbit forgets its start.
 
     Returns
     -------
     ndarray
-        The `n` values, in time order.
     """
     steps = math.ceil(checks.positive_number("interval", interval) / 0.005)
     settings = {"prandtl": prandtl, "rayleigh": rayleigh, "b": b, "h": interval / steps}
@@ -165,21 +156,18 @@ def rossler(
 
     Parameters
     ----------
-    n : int
-        How many values to return.
+    n, discard
+        As for `henon`.
     c : float
         The x beyond which z grows. At 2.5 the orbit is a plain cycle.
     interval : float
         The time between samples.
     start : three floats
         The first x, y and z.
-    discard : int
-        How many values to drop first, so that the orbit forgets its start.
 
     Returns
     -------
     ndarray
-        The `n` values, in time order.
     """
     steps = math.ceil(checks.positive_number("interval", interval) / 0.02)
     return _orbit(_rossler, n, discard, _point(start, 3), c=c, h=interval / steps, steps=steps)
@@ -195,21 +183,18 @@ def mackey_glass(
 
     Parameters
     ----------
-    n : int
-        How many values to return.
+    n, discard
+        As for `henon`.
     delay : float
         How far back u lies.
     interval : float
         The time between samples.
     start : float
         The value of x until time 0.
-    discard : int
-        How many values to drop first, so that the orbit forgets its start.
 
     Returns
     -------
     ndarray
-        The `n` values, in time order.
     """
     steps = {}
     for name, value in ("delay", delay), ("interval", interval):
@@ -228,19 +213,16 @@ def strange_nonchaotic(
 
     Parameters
     ----------
-    n : int
-        How many values to return.
+    n, discard
+        As for `henon`.
     lam : float
         The parameter λ.
     start : pair of float
         The first x and θ.
-    discard : int
-        How many values to drop first, so that the orbit forgets its start.
 
     Returns
     -------
     ndarray
-        The `n` values, in time order.
     """
     return _orbit(_strange_nonchaotic, n, discard, _point(start, 2), lam=lam)
 

@@ -258,9 +258,7 @@ def _draw_kinds(figure: Figure, place: Any, result: Examination, tested: Floats)
     for k, kind in enumerate(result.kinds):
         axes = figure.add_subplot(grid[k])
         if kind == "mean":
-            lag = round(
-                result.lags[0] / np.median(np.diff(places))
-            )  # in the samples that were kept
+            lag = round(result.lags[0] / np.median(np.diff(places)))  # in samples that were kept
             earlier = z[:-lag][-len(errors) :]
             _draw_dependence(axes, earlier, errors[-len(earlier) :])
             axes.set(xlabel=f"value at lag {result.lags[0]}", ylabel="linear error")

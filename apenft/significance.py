@@ -19,8 +19,8 @@ from numpy.typing import ArrayLike
 from . import diagnostics
 from ._core import checks, parallel, windows
 from ._core.checks import Floats, Seed
-from ._core.findings import Check, Finding, finding
-from ._core.printing import labelled, labelled_html, none_for_nan
+from ._core.findings import Check, Finding, WithFindings, finding
+from ._core.printing import none_for_nan
 from .entropy import apen, sampen
 from .statistics import Statistic, as_statistic, rounding_of
 from .surrogates import (
@@ -197,7 +197,7 @@ def _measure_surrogates(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SurrogateResult:
+class SurrogateResult(WithFindings):
     """What `surrogate_test` returns.
 
     Attributes
@@ -336,7 +336,7 @@ class SurrogateResult:
         )
 
     @cached_property
-    def findings(self) -> list[Finding]:
+    def findings(self) -> list[Finding]:  # type: ignore[override]
         """Reasons to doubt the result, and notes on what was done, each with a code.
 
         They are found when they are first asked for. Positions count from the start of `series`.
@@ -367,16 +367,6 @@ class SurrogateResult:
                     found.append(replace(one, message=f"Channel {k}. {one.message}"))
         return [one for one in [*found, self._note] if one is not None]
 
-    @property
-    def warnings(self) -> list[str]:
-        """The messages of the `findings` that are reasons for doubt, each with what to do."""
-        return [found.message for found in self.findings if not found.is_note]
-
-    @property
-    def notes(self) -> list[str]:
-        """The messages of the `findings` that only say what was done."""
-        return [found.message for found in self.findings if found.is_note]
-
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values that JSON can hold, without the series.
 
@@ -405,12 +395,6 @@ class SurrogateResult:
             "seed": self.seed,
         }
 
-    def __repr__(self) -> str:
-        return labelled(self._rows())
-
-    def _repr_html_(self) -> str:
-        return labelled_html(self._rows())
-
     def _rows(self) -> list[tuple[str, str]]:
         null, s = self.null_distribution, f"{self.significance:.1f}"
         if math.isnan(self.significance):
@@ -424,6 +408,5 @@ class SurrogateResult:
             ("Surrogates", f"{null.mean():.4g} ± {null.std(ddof=1):.2g} ({len(null)} series)"),
             ("S", s),
             ("p-value", pvalue),
-            *(("Note", note) for note in self.notes),
-            *(("Warning", warning) for warning in self.warnings),
+            *super()._rows(),
         ]

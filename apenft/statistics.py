@@ -64,34 +64,27 @@ class Statistic:
 # --- Statistics that count matching windows ---
 
 # The error of an entropy's sum of logarithms is near 1e-15, and one match more or fewer
-# moves it by far more than this.
-_ENTROPY_ROUNDING = 1e-12
+# moves it by far more than this. The correlation sum is a ratio of whole numbers, and so exact.
+_NAMES_AND_ROUNDING = {
+    "apen": ("ApEn", 1e-12),
+    "sampen": ("SampEn", 1e-12),
+    "correlation-sum": ("correlation sum", 0.0),
+}
 
 
-def _apen(m: int, r: float, delay: int) -> Statistic:
-    """Approximate entropy, the paper's statistic and the default."""
-    settings = {"statistic": "apen", "m": m, "r": r, "delay": delay}
-    measure = partial(_apen_of_rows, m, r, delay)
-    return Statistic("ApEn", measure, settings, _checks(m, r, delay), _ENTROPY_ROUNDING)
+def _of_matches(key: str, formula: Callable[..., float], m: int, r: float, delay: int) -> Statistic:
+    name, rounding = _NAMES_AND_ROUNDING[key]
+    settings = {"statistic": key, "m": m, "r": r, "delay": delay}
+    measure = partial(_counted_in_rows, formula, m, r, delay)
+    check = partial(_all_or_none_match, m, r, delay)
+    return Statistic(name, measure, settings, [check], rounding)
 
 
-def _sampen(m: int, r: float, delay: int) -> Statistic:
-    """Sample entropy, which leaves out self-matches."""
-    settings = {"statistic": "sampen", "m": m, "r": r, "delay": delay}
-    measure = partial(_sampen_of_rows, m, r, delay)
-    return Statistic("SampEn", measure, settings, _checks(m, r, delay), _ENTROPY_ROUNDING)
-
-
-def _correlation_sum(m: int, r: float, delay: int) -> Statistic:
-    """The share of pairs of different windows of length `m` that match."""
-    settings = {"statistic": "correlation-sum", "m": m, "r": r, "delay": delay}
-    measure = partial(_correlation_sum_of_rows, m, r, delay)
-    # It is a ratio of whole numbers, so equal values are exactly equal.
-    return Statistic("correlation sum", measure, settings, _checks(m, r, delay), 0.0)
-
-
-def _checks(m: int, r: float, delay: int) -> list[Check]:
-    return [partial(_all_or_none_match, m, r, delay)]
+def _counted_in_rows(
+    formula: Callable[..., float], m: int, r: float, delay: int, rows: Floats
+) -> list[float]:
+    pairs = zip(rows, tolerances(rows, r, None), strict=True)
+    return [formula(x, epsilon, m, delay) for x, epsilon in pairs]
 
 
 def _all_or_none_match(m: int, r: float, delay: int, x: Floats) -> Finding | None:
@@ -104,51 +97,61 @@ def _all_or_none_match(m: int, r: float, delay: int, x: Floats) -> Finding | Non
     return None
 
 
-def _apen_of_rows(m: int, r: float, delay: int, rows: Floats) -> list[float]:
-    values = []
-    for x, epsilon in zip(rows, tolerances(rows, r, None), strict=True):
-        values.append(entropy.apen_from_counts(*count_matches(x, epsilon, m, delay)))
-    return values
+def _apen(x: Floats, epsilon: float, m: int, delay: int) -> float:
+    """Approximate entropy, the paper's statistic and the default."""
+    return entropy.apen_from_counts(*count_matches(x, epsilon, m, delay))
 
 
-def _sampen_of_rows(m: int, r: float, delay: int, rows: Floats) -> list[float]:
-    values = []
-    for x, epsilon in zip(rows, tolerances(rows, r, None), strict=True):
-        short_pairs, long_pairs = entropy.matching_pairs(x, epsilon, m, delay)
-        if long_pairs == 0:
-            raise ValueError(
-                f"SampEn is undefined for the data or a surrogate, since no two windows of length "
-                f"{m + 1} match. Use a longer series, a smaller m or a larger r, which is a "
-                "fraction of the standard deviation"
-            )
-        values.append(math.log(short_pairs / long_pairs))
-    return values
+def _sampen(x: Floats, epsilon: float, m: int, delay: int) -> float:
+    """Sample entropy, which leaves out self-matches."""
+    short_pairs, long_pairs = entropy.matching_pairs(x, epsilon, m, delay)
+    if long_pairs == 0:
+        raise ValueError(
+            f"SampEn is undefined for the data or a surrogate, since no two windows of length "
+            f"{m + 1} match. Use a longer series, a smaller m or a larger r, which is a "
+            "fraction of the standard deviation"
+        )
+    return math.log(short_pairs / long_pairs)
 
 
-def _correlation_sum_of_rows(m: int, r: float, delay: int, rows: Floats) -> list[float]:
-    values = []
-    for x, epsilon in zip(rows, tolerances(rows, r, None), strict=True):
-        short, _ = count_matches(x, epsilon, m, delay)
-        values.append(match_shares(short)[1])
-    return values
+def _correlation_sum(x: Floats, epsilon: float, m: int, delay: int) -> float:
+    """The share of pairs of different windows of length `m` that match."""
+    short, _ = count_matches(x, epsilon, m, delay)
+    return match_shares(short)[1]
 
 
-# --- Does the series look the same when it is played backwards? ---
+# --- The other statistics take a standardised series and a delay ---
 
 _TINY = 1e-9  # added to sums of standardised values, so that none is divided by zero
 # These statistics have no units, and their long sums lose some digits.
 _SUM_ROUNDING = 1e-9
 
 
-def _time_reversal(m: int, r: float, delay: int) -> Statistic:
+def _of_steps(
+    key: str, formula: Callable[[Floats, int], float], m: int, r: float, delay: int
+) -> Statistic:
+    settings, measure = {"statistic": key, "delay": delay}, partial(_in_rows, formula, delay)
+    return Statistic(key.replace("-", " "), measure, settings, (), _SUM_ROUNDING)
+
+
+def _in_rows(formula: Callable[[Floats, int], float], delay: int, rows: Floats) -> list[float]:
+    return [formula(z, delay) for z in standardised(rows)]
+
+
+def _check_length(z: Floats, delay: int, least: int) -> None:
+    if len(z) < least:
+        raise ValueError(
+            f"x is too short: it has {len(z)} values, and fitting a rule at delay={delay} "
+            f"needs at least {least}. Use a longer series or a smaller delay"
+        )
+
+
+# --- Does the series look the same when it is played backwards? ---
+
+
+def _time_reversal(z: Floats, delay: int) -> float:
     """The cubed steps, summed and scaled: above 0 if rises are steeper. It uses only `delay`."""
-    settings = {"statistic": "time-reversal", "delay": delay}
-    measure = partial(_reversal_of_rows, delay)
-    return Statistic("time reversal", measure, settings, (), _SUM_ROUNDING)
-
-
-def _reversal_of_rows(delay: int, rows: Floats) -> list[float]:
-    return [time_reversal(z, delay) for z in standardised(rows)]
+    return time_reversal(z, delay)
 
 
 @summed_in_any_order
@@ -172,27 +175,15 @@ _LINEAR, _CURVED = _LAGS + 1, len(_PRODUCTS)
 _BLOCK = 256  # times that are handled at once, so that their terms stay in the cache
 
 
-def _prediction(m: int, r: float, delay: int) -> Statistic:
+def _prediction(z: Floats, delay: int) -> float:
     """The share of a linear rule's squared error that curves remove. It uses only `delay`."""
-    settings = {"statistic": "prediction", "delay": delay}
-    measure = partial(_fitted_to_rows, gain_from_curves, _least_length(delay), delay)
-    return Statistic("prediction", measure, settings, (), _SUM_ROUNDING)
+    _check_length(z, delay, _least_length(delay))
+    return gain_from_curves(z, delay)
 
 
 def _least_length(delay: int) -> int:
     """The shortest series that leaves twice as many predictions as there are terms."""
     return _LAGS * delay + 2 * (_LINEAR + _CURVED)
-
-
-def _fitted_to_rows(
-    measure: Callable[[Floats, int], float], least: int, delay: int, rows: Floats
-) -> list[float]:
-    if rows.shape[1] < least:
-        raise ValueError(
-            f"x is too short: it has {rows.shape[1]} values, and fitting a rule at delay={delay} "
-            f"needs at least {least}. Use a longer series or a smaller delay"
-        )
-    return [measure(z, delay) for z in standardised(rows)]
 
 
 def gain_from_curves(z: Floats, delay: int) -> float:
@@ -237,12 +228,10 @@ def _fill_curves(terms: Floats, length: int) -> None:
             row[t] = a[t] * b[t] * c[t]
 
 
-def _local_forecast(m: int, r: float, delay: int) -> Statistic:
+def _local_forecast(z: Floats, delay: int) -> float:
     """The share of a linear forecast's squared error that a local one removes. It uses `delay`."""
-    settings = {"statistic": "local-forecast", "delay": delay}
-    least = local_forecast.least_length(delay)
-    measure = partial(_fitted_to_rows, local_forecast.local_gain, least, delay)
-    return Statistic("local forecast", measure, settings, (), _SUM_ROUNDING)
+    _check_length(z, delay, local_forecast.least_length(delay))
+    return local_forecast.local_gain(z, delay)
 
 
 # --- Do the large errors of a linear forecast come in clusters? ---
@@ -253,14 +242,9 @@ _FADING = 0.8
 MOST_LAGS = 24
 
 
-def _volatility(m: int, r: float, delay: int) -> Statistic:
+def _volatility(z: Floats, delay: int) -> float:
     """How far a linear rule's large errors follow other large errors. It uses only `delay`."""
-    settings = {"statistic": "volatility", "delay": delay}
-    measure = partial(_fitted_to_rows, _volatility_of, _least_length(delay), delay)
-    return Statistic("volatility", measure, settings, (), _SUM_ROUNDING)
-
-
-def _volatility_of(z: Floats, delay: int) -> float:
+    _check_length(z, delay, _least_length(delay))
     return volatility(linear_errors(z, delay), delay)
 
 
@@ -375,13 +359,13 @@ def _explained(a: Floats, b: Floats, u: Floats, v: Floats, weight: Floats) -> fl
 #: The statistics that have a name. Each entry makes a `Statistic` from ``m``, ``r`` and ``delay``.
 STATISTICS = MappingProxyType(
     {
-        "apen": _apen,
-        "sampen": _sampen,
-        "correlation-sum": _correlation_sum,
-        "time-reversal": _time_reversal,
-        "prediction": _prediction,
-        "volatility": _volatility,
-        "local-forecast": _local_forecast,
+        "apen": partial(_of_matches, "apen", _apen),
+        "sampen": partial(_of_matches, "sampen", _sampen),
+        "correlation-sum": partial(_of_matches, "correlation-sum", _correlation_sum),
+        "time-reversal": partial(_of_steps, "time-reversal", _time_reversal),
+        "prediction": partial(_of_steps, "prediction", _prediction),
+        "volatility": partial(_of_steps, "volatility", _volatility),
+        "local-forecast": partial(_of_steps, "local-forecast", _local_forecast),
     }
 )
 
@@ -402,12 +386,8 @@ def as_statistic(
         A name in `STATISTICS`, or a function of one series.
     n : int
         The length of the series that it will measure.
-    m : int
-        Window length.
-    r : float
-        Tolerance, as a fraction of the standard deviation.
-    delay : int
-        Distance between the samples of a window.
+    m, r, delay
+        As for `apen`.
 
     Returns
     -------

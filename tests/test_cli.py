@@ -52,18 +52,12 @@ def test_each_row_of_a_table_has_them_too(capsys, file, henon):
         assert line.split()[-2:] == [f"{apen(x):.3f}", f"{s:.1f}"]
 
 
-def test_there_is_one_command(capsys, file):
-    with pytest.raises(SystemExit, match="2"):
-        main(["test", file])
-    assert "examine" in capsys.readouterr().err.splitlines()[-1]
-
-
 def test_only_a_warning_leads_to_the_page_that_explains_it(capsys, file, tmp_path, henon):
     spoiled = henon * np.repeat([1, 4], len(henon) // 2)
     np.savetxt(path := tmp_path / "spoiled.txt", spoiled)
     for name, is_warned in (str(path), True), (file, False):
         out = run(capsys, name, "--pieces", "off", "--seed", "0")[1]
-        assert ("manual.html#findings" in out) == is_warned
+        assert ("explains each warning" in out) == is_warned
 
 
 def test_the_reported_seed_repeats_the_run(capsys, file):

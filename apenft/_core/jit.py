@@ -25,6 +25,8 @@ from typing import Any
 from numba import njit
 from numba.core import event
 
+from .printing import is_watched
+
 # Nothing here is called from C, and leaving out that entry shortens the compilation.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -95,7 +97,7 @@ class _Notice(event.Listener):
 
     def on_start(self, compilation: Any) -> None:
         module = compilation.data["dispatcher"].py_func.__module__ or ""
-        if self.given or not module.startswith("apenft.") or not _is_terminal(sys.stderr):
+        if self.given or not module.startswith("apenft.") or not is_watched():
             return
         self.given = True
         from tqdm import tqdm  # which writes above any progress bar
@@ -104,13 +106,6 @@ class _Notice(event.Listener):
 
     def on_end(self, compilation: Any) -> None:
         pass
-
-
-def _is_terminal(stream: Any) -> bool:
-    try:
-        return bool(stream.isatty())
-    except (AttributeError, ValueError):  # there is none, or it is closed
-        return False
 
 
 event.register("numba:compile", _Notice())

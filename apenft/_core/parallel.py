@@ -8,20 +8,19 @@ import os
 import signal
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from functools import partial
 from numbers import Integral
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
 
-# Batches handed to an executor at once: enough for a large cluster, and still bounded.
+# Jobs handed to an executor at once: enough for a large cluster, and still bounded.
 _IN_FLIGHT = 256
 # A batch is large enough to hide the cost of handing it over, and small enough to stay in
 # the cache.
@@ -42,17 +41,20 @@ def resample(
     """
     root = rng.integers(2**63, size=2).tolist()
     size = min(most, max(1, _MOST_POINTS // length))
-    plan = [_Batch((*root, start), min(size, total - start)) for start in range(0, total, size)]
-    return _run(partial(_draw_batch, draw), plan, workers)
+    task, starts = partial(_draw_batch, draw, root, size, total), range(0, total, size)
+    if isinstance(workers, Executor):
+        yield from workers.map(task, starts)
+    elif workers == 1:
+        yield from map(task, starts)
+    else:
+        with ThreadPoolExecutor(workers) as pool:
+            yield from pool.map(task, starts)
 
 
-class _Batch(NamedTuple):
-    seed: tuple[int, ...]
-    size: int
-
-
-def _draw_batch(draw: Callable[[int, np.random.Generator], _Result], batch: _Batch) -> _Result:
-    return draw(batch.size, np.random.default_rng(batch.seed))
+def _draw_batch(
+    draw: Callable[..., _Result], root: list[int], size: int, total: int, start: int
+) -> _Result:
+    return draw(min(size, total - start), np.random.default_rng([*root, start]))
 
 
 def check_workers(workers: int | Executor) -> None:
@@ -62,20 +64,6 @@ def check_workers(workers: int | Executor) -> None:
             "workers must be a whole number from 1, or a concurrent.futures.Executor "
             f"(for Dask, pass client.get_executor()), not {workers!r}"
         )
-
-
-def _run(
-    task: Callable[[_Batch], _Result], plan: Iterable[_Batch], workers: int | Executor
-) -> Iterator[_Result]:
-    """The result of every batch, in order."""
-    if not isinstance(workers, Executor):
-        if workers == 1:
-            yield from map(task, plan)
-        else:
-            with ThreadPoolExecutor(workers) as pool:
-                yield from _run(task, plan, pool)
-    else:
-        yield from _in_order(workers.submit(task, batch) for batch in plan)
 
 
 def as_finished(
@@ -104,21 +92,6 @@ def as_finished(
         while pending:
             done, pending = wait(pending, None, FIRST_COMPLETED)
             yield from (future.result() for future in done)
-    finally:
-        for future in pending:
-            future.cancel()
-
-
-def _in_order(futures: Iterator[Future[_Result]]) -> Iterator[_Result]:
-    """The results of futures that are submitted only as they are needed."""
-    pending: deque[Future[_Result]] = deque()
-    try:
-        for future in futures:
-            pending.append(future)
-            if len(pending) == _IN_FLIGHT:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
     finally:  # after an error or Ctrl-C, don't wait for work that nobody will read
         for future in pending:
             future.cancel()

@@ -1,6 +1,5 @@
-"""The layout of a result, as text or HTML, a progress bar, and writing that may fail."""
+"""The layout of a text, lists in words, a progress bar, and writing that may fail."""
 
-import html
 import math
 import os
 import sys
@@ -21,15 +20,19 @@ def labelled(rows: Iterable[tuple[str, str]], width: int = 76, margin: int = 12)
     return "\n".join(paragraphs)
 
 
-def labelled_html(rows: Iterable[tuple[str, str]]) -> str:
-    """The same for a notebook, where the text wraps to any width."""
-    cells = ""
-    for label, text in rows:
-        unbroken = html.escape(" ".join(text.split())).replace(" = ", "&nbsp;=&nbsp;")
-        cells += f"<b>{html.escape(label)}</b><span>{unbroken}</span>\n"
-    style = "display:grid;grid-template-columns:auto 1fr;gap:0.15em 0.8em;max-width:46em"
-    # The classes keep MathJax from reading a name with dollar signs as a formula.
-    return f'<div class="result tex2jax_ignore mathjax_ignore" style="{style}">\n{cells}</div>'
+def counted(count: int, thing: str) -> str:
+    return f"1 {thing}" if count == 1 else f"{count:,} {thing}s"
+
+
+def listed(items: Iterable[str], most: int | None = None) -> str:
+    """Such as "a, b and c", or with too many "a, b and 7 more"."""
+    items = list(items)
+    if most and len(items) > most:
+        items[most:] = [f"{len(items) - most:,} more"]
+    *others, last = items
+    if not others:
+        return last
+    return f"{', '.join(others)} and {last}"
 
 
 def none_for_nan(value: float) -> float | None:
@@ -55,6 +58,14 @@ def progress_bar(is_shown: bool, unit: str, total: int | None) -> Iterator[Calla
             bar.update(steps)
 
         yield advance
+
+
+def is_watched() -> bool:
+    """Is there someone at a terminal?"""
+    try:
+        return sys.stderr.isatty()
+    except (AttributeError, ValueError):  # there is none, or it is closed
+        return False
 
 
 def plain(text: str) -> str:

@@ -42,8 +42,8 @@ def orders_of(rows: Floats) -> Orders:
 
     It is several times as fast to write each value's index into its last bits, and sort that.
     """
-    keys, mask = np.array(rows, order="C", ndmin=2), np.uint64(2 ** rows.shape[-1].bit_length() - 1)
-    bits = keys.view(np.uint64)
+    keys = np.array(rows, order="C", ndmin=2)
+    bits, mask = keys.view(np.uint64), np.uint64(2 ** rows.shape[-1].bit_length() - 1)
     _tag_with_index(bits, mask)
     keys.sort()
     orders = bits.astype(np.uint32)  # the last 32 bits

@@ -1,7 +1,6 @@
 """The command's report on one series, and the parts of it that a table shares."""
 
 import argparse
-import sys
 import textwrap
 import warnings
 from collections.abc import Callable
@@ -15,7 +14,7 @@ from .. import __version__
 from .._core import checks
 from .._core.checks import Floats
 from .._core.drafts import replacing
-from .._core.printing import complain, labelled, none_for_nan, plain, write
+from .._core.printing import complain, is_watched, labelled, none_for_nan, plain, write
 from ..examination import examine
 from ..examination._settings import Settings, checked
 from ..experiments import paper_test
@@ -74,7 +73,7 @@ def warn(message: str) -> None:
 def help_on(reports: list[Report]) -> list[tuple[str, str]]:
     if not any(report["warnings"] for report in reports):
         return []
-    return [("Help", "The book explains each warning, at book/manual.html#findings.")]
+    return [("Help", 'The book explains each warning, under "Findings" in its manual.')]
 
 
 def settings_of_examine(options: argparse.Namespace) -> dict[str, Any]:
@@ -82,10 +81,6 @@ def settings_of_examine(options: argparse.Namespace) -> dict[str, Any]:
     settings = {name: given[name] for name in Settings._fields}
     checked(**settings)
     return settings
-
-
-def is_watched() -> bool:
-    return sys.stderr is not None and sys.stderr.isatty()
 
 
 def save_figure(draw: Callable[[], Any], path: Path) -> None:

@@ -11,13 +11,13 @@ import pandas as pd
 from tqdm import tqdm
 
 from .._core.findings import KINDS
-from .._core.printing import labelled, none_for_nan, plain, write
+from .._core.printing import is_watched, labelled, none_for_nan, plain, write
 from ..studies import describe_study, group_test
 from ..studies._results import COLUMNS, SEPARATOR, as_table
 from ..studies._study import Study
 from ..studies._units import Item, named_series
 from . import Report, Results
-from ._reports import help_on, is_watched, of_the_paper, save_figure, settings_of_examine, warn
+from ._reports import help_on, of_the_paper, save_figure, settings_of_examine, warn
 from ._sources import Sources
 
 _HEADINGS = (

@@ -9,11 +9,7 @@ from scipy.special import stdtr
 from ..nulls import NULLS
 from . import _test
 from ._effect import MATERIAL, Effect, effect_of, past_their_floors
-from ._measure import (
-    ROUNDING,
-    STATISTICS,
-    column,
-)
+from ._measure import ROUNDING, STATISTICS, column
 from ._prepare import Prepared
 from ._result import NullEvidence, StatisticEvidence
 from ._test import LEVEL, Outcome, Outcomes

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -17,14 +18,6 @@ from ._decide import Decision, Trial, decide, try_nulls
 from ._prepare import Prepared, prepare
 from ._result import Examination
 from ._settings import Settings, checked
-
-
-class Recorded(NamedTuple):
-    """One series with what the reader found in it: the part of a `Recording` that we use."""
-
-    data: Any  # with its times as an index, if it has them
-    rate: float | None
-    findings: Sequence[Finding]
 
 
 def examine(
@@ -126,22 +119,24 @@ def examine(
     generator, seed = checks.seeded_generator(rng)
 
     series = prepare(given, settings, _uneven_stamps(x, of_file))
+    describe = partial(_described, given, settings, seed)
     if series.obstacle:
-        return _untested(given, series, series.obstacle, of_file, settings, seed)
+        summary = _wording.untested(series, series.obstacle)
+        return describe(series, "inconclusive", summary, [*of_file, series.obstacle])
     with progress_bar(progress, "simulations", 3 * settings.n_resamples) as advance:
         simulator = _test.Simulator(settings.n_resamples, generator, workers, advance)
         trial = try_nulls(given, series, settings, simulator)
     evidence, decision = trial.evidence, decide(trial)
 
-    series, summary = trial.series, _summary(trial, decision)
     tested, surrogate = _tested_and_surrogate(len(given), trial, generator)
     reach = None
     if evidence.fitting_null:
-        reach = _wording.reach(series, trial.outcomes[evidence.fitting_null])
-    findings = [*of_file, *decision.findings, *_wording.notes(given, series)]
-    return Examination(
-        verdict=decision.verdict,
-        summary=summary,
+        reach = _wording.reach(trial.series, trial.outcomes[evidence.fitting_null])
+    return describe(
+        trial.series,
+        decision.verdict,
+        _summary(trial, decision),
+        [*of_file, *decision.findings],
         pvalue=_test.largest_pvalue(trial.outcomes),
         at_floor=_test.nearest(trial.outcomes).exceedances == 0,
         kinds=decision.kinds,
@@ -153,19 +148,10 @@ def examine(
         fitting_null=evidence.fitting_null,
         by_null=evidence.by_null,
         by_statistic=evidence.by_statistic,
-        delay=series.delay,
-        not_ruled_out=_wording.STILL_OPEN[decision.verdict],
         reach=reach,
-        treatments=list(series.done),
-        pieces=series.spans(),
-        masked=list(series.masked),
-        findings=findings,
-        methods=_wording.methods(given, series, evidence.by_null, summary, findings, seed),
-        series=given,
+        pieces=trial.series.spans(),
         tested=tested,
         surrogate=surrogate,
-        settings=settings._asdict(),
-        seed=seed,
     )
 
 
@@ -178,28 +164,31 @@ def _uneven_stamps(x: Any, of_file: list[Finding]) -> Floats | None:
     return x.index.to_numpy().astype(float)
 
 
-def _untested(
+def _described(
     given: Floats,
-    series: Prepared,
-    obstacle: Finding,
-    of_file: list[Finding],
     settings: Settings,
     seed: int | None,
+    series: Prepared,
+    verdict: str,
+    summary: str,
+    findings: list[Finding],
+    **of_the_test: Any,
 ) -> Examination:
-    summary = _wording.untested(series, obstacle)
-    findings = [*of_file, obstacle, *_wording.notes(given, series)]
+    findings = [*findings, *_wording.notes(given, series)]
+    nulls = of_the_test.get("by_null", {})
     return Examination(
-        verdict="inconclusive",
+        verdict=verdict,
         summary=summary,
         delay=series.delay,
-        not_ruled_out=_wording.STILL_OPEN["inconclusive"],
+        not_ruled_out=_wording.STILL_OPEN[verdict],
         treatments=list(series.done),
         masked=list(series.masked),
         findings=findings,
-        methods=_wording.methods(given, series, {}, summary, findings, seed),
+        methods=_wording.methods(given, series, nulls, summary, findings, seed),
         series=given,
         settings=settings._asdict(),
         seed=seed,
+        **of_the_test,
     )
 
 

@@ -14,11 +14,12 @@ from .._core import autoregression as ar
 from .._core import checks
 from .._core.checks import Floats
 from .._core.findings import Finding, finding
+from .._core.printing import counted
 from ..local_forecast import forecast_errors
 from ..nuisances import cycles, drift, outliers, sampling
 from ..nuisances.sampling import MOST_MISSING, STEPS_PER_DELAY, Mask, Places
 from ._measure import gain_on_both_scales
-from ._result import Treatment, counted
+from ._result import Treatment
 from ._settings import Settings
 
 SHORTEST = 100  # of the lengths in `make study`

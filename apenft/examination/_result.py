@@ -9,8 +9,8 @@ from typing import Any
 from scipy.special import betaincinv
 
 from .._core.checks import Floats
-from .._core.findings import Finding
-from .._core.printing import labelled, labelled_html, none_for_nan
+from .._core.findings import Finding, WithFindings
+from .._core.printing import none_for_nan
 
 
 class Treatment(str):
@@ -87,7 +87,7 @@ class StatisticEvidence:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Examination:
+class Examination(WithFindings):
     """What `examine` returns. Print it to read it.
 
     Attributes
@@ -194,16 +194,6 @@ class Examination:
             if values is not None:
                 values.flags.writeable = False
 
-    @property
-    def warnings(self) -> list[str]:
-        """The messages of the `findings` that are reasons for doubt."""
-        return [found.message for found in self.findings if not found.is_note]
-
-    @property
-    def notes(self) -> list[str]:
-        """The messages of the `findings` that only say what was done."""
-        return [found.message for found in self.findings if found.is_note]
-
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values that JSON can hold, with `n` in place of the three series.
 
@@ -227,12 +217,6 @@ class Examination:
         plain["treatment_records"] = [{"kind": t.kind, **t.values} for t in self.treatments]
         return plain | {"warnings": self.warnings, "notes": self.notes}
 
-    def __repr__(self) -> str:
-        return labelled(self._rows())
-
-    def _repr_html_(self) -> str:
-        return labelled_html(self._rows())
-
     def _rows(self) -> list[tuple[str, str]]:
         rows = [("Verdict", self.summary)]
         if self.effect_interval:  # a test was run
@@ -255,12 +239,7 @@ class Examination:
         rows += _under_one_label("Statistics", statistics)
         if self.reach:
             rows.append(("Reach", self.reach))
-        rows.append(("Still open", self.not_ruled_out))
-        for note in self.notes:
-            rows.append(("Note", note))
-        for warning in self.warnings:
-            rows.append(("Warning", warning))
-        return rows
+        return [*rows, ("Still open", self.not_ruled_out), *super()._rows()]
 
 
 def _under_one_label(label: str, texts: Sequence[str]) -> list[tuple[str, str]]:
@@ -286,7 +265,3 @@ def stated_share(share: float) -> str:
     if share < 0.001:
         return "under 0.1%"
     return "over 99.9%"
-
-
-def counted(count: int, thing: str) -> str:
-    return f"1 {thing}" if count == 1 else f"{count:,} {thing}s"

@@ -1,6 +1,7 @@
 """What a caller may ask of `examine`, checked and turned into plain values."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,21 +24,26 @@ class Settings(NamedTuple):
 
 def checked(**given: Any) -> Settings:
     """The settings as plain values. Those that depend on the series are checked with it."""
-    given = Settings(**given)._asdict()
-    checks.whole_number("n_resamples", given["n_resamples"], 2, checks.MAX_RESAMPLES)
-    for name, convert in _CONVERTERS.items():
-        is_a_treatment = Settings._field_defaults[name] is True
-        if is_a_treatment and isinstance(given[name], bool | np.bool_):
-            given[name] = bool(given[name])
-        elif is_a_treatment or given[name] is not None:
-            try:
-                given[name] = convert(name, given[name])
-            except ValueError as error:
-                if not is_a_treatment:
-                    raise
-                hint = "Or pass True to find it, or False to do without"
-                raise ValueError(f"{error}. {hint}") from None
-    return Settings(**given)
+    asked = Settings(**given)
+    return Settings(
+        checks.whole_number("n_resamples", asked.n_resamples, 2, checks.MAX_RESAMPLES),
+        None if asked.delay is None else checks.whole_number("delay", asked.delay),
+        _treatment("pieces", asked.pieces, _count_or_cuts),
+        _treatment("outliers", asked.outliers, checks.positive_number),
+        _treatment("cycle", asked.cycle, _periods),
+        _treatment("thin", asked.thin, checks.whole_number),
+        _treatment("longest_gap", asked.longest_gap, partial(checks.whole_number, least=0)),
+        None if asked.rate is None else checks.positive_number("rate", asked.rate),
+    )
+
+
+def _treatment(name: str, value: Any, check: Callable[[str, Any], Any]) -> Any:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    try:
+        return check(name, value)
+    except ValueError as error:
+        raise ValueError(f"{error}. Or pass True to find it, or False to do without") from None
 
 
 def _is_list(value: Any) -> bool:
@@ -55,15 +61,3 @@ def _periods(name: str, value: Any) -> list[float] | bool:
     if periods and min(periods) < 2:
         raise ValueError(f"cycle is a period in samples, so at least 2, not {min(periods):g}")
     return periods or False
-
-
-_CONVERTERS: dict[str, Callable[[str, Any], Any]] = {
-    "n_resamples": checks.whole_number,
-    "delay": checks.whole_number,
-    "pieces": _count_or_cuts,
-    "outliers": checks.positive_number,
-    "cycle": _periods,
-    "thin": checks.whole_number,
-    "longest_gap": lambda name, value: checks.whole_number(name, value, 0),
-    "rate": checks.positive_number,
-}

@@ -4,21 +4,22 @@ Nothing is decided here. No sentence says that one null is false, since only the
 three has a measured error rate.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from .. import __version__
 from .._core.checks import Floats
 from .._core.findings import KINDS, Finding, finding
+from .._core.printing import counted, listed
 from ..nuisances.sampling import Places
 from ._evidence import Evidence
 from ._measure import column
 from ._prepare import SHORTEST, Prepared
-from ._result import NullEvidence, counted, stated_pvalue, stated_share
+from ._result import NullEvidence, stated_pvalue, stated_share
 from ._test import LEVEL, MISFIT, SCORED, Outcome, furthest
 
-_RATES = "Error rates: book/error-rates.md"
+_RATES = 'See "The error rates" in the book.'
 #: For each verdict. Each prints in two lines.
 STILL_OPEN = {
     "nonlinear": "This does not show chaos. Not ruled out: fast drift, or an odd instrument. "
@@ -236,13 +237,6 @@ def methods(
 
 def _titles(findings: Sequence[Finding]) -> str:
     return listed(dict.fromkeys(KINDS[found.code]["title"].lower() for found in findings))
-
-
-def listed(items: Iterable[str]) -> str:
-    *others, last = items
-    if not others:
-        return last
-    return f"{', '.join(others)} and {last}"
 
 
 def runs(places: Places, among: Places | None = None) -> str:

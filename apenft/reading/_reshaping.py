@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._core.checks import Floats
 from .._core.findings import finding
+from .._core.printing import listed
 from ._clocks import NEARLY_ALL, Clock, find_clocks
 from ._dates import count_odd_steps, date_of, is_weekday, month_number
 from ._layout import SUMMARIES, first_word
@@ -229,11 +230,10 @@ def _refuse_if_stacked(column: Column, table: Table, clock: Clock | None) -> Non
     else:
         is_stacked = (in_turns and (is_a_label or k <= 3)) or (in_blocks and is_a_label)
     if is_stacked:
-        shown = ", ".join(names[:5]) + (", ..." if k > 5 else "")
         raise ValueError(
             f"the table may be stacked: {column.label!r} divides the rows among {k} labels "
-            f"({shown}). Split it with {option('by')}, or read it as one series with --by none "
-            "(in Python, by=False)"
+            f"({listed(names, 5)}). Split it with {option('by')}, or read it as one series with "
+            "--by none (in Python, by=False)"
         )
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._core.checks import MAX_FILE_BYTES, MAX_POINTS
 from .._core.findings import Finding
+from .._core.printing import listed
 
 Rows = NDArray[np.integer[Any]]
 Name = str | int  # a name, or a position counting from 1
@@ -78,9 +79,7 @@ def name_lines(numbers: Rows | Sequence[int], word: str = "line") -> str:
             parts += map(str, run)
     if len(runs) > 5:
         parts.append(f"{len(runs[5]):,} more")
-    if len(parts) == 1:
-        return f"{word}s {parts[0]}"
-    return f"{word}s {', '.join(parts[:-1])} and {parts[-1]}"
+    return f"{word}s {listed(parts)}"
 
 
 def check_length(n: int) -> None:
@@ -94,15 +93,7 @@ def check_unpacked(size: int) -> None:
 
 
 def listing(columns: Sequence[Column]) -> str:
-    shown = []
-    for column in columns[:12]:
-        if column.name:
-            shown.append(f"{column.position} {column.name!r}")
-        else:
-            shown.append(str(column.position))
-    if len(columns) > 12:
-        shown.append("...")
-    return ", ".join(shown)
+    return listed((f"{c.position} {c.name!r}" if c.name else str(c.position) for c in columns), 12)
 
 
 def column_named(name: Name, columns: Sequence[Column]) -> Column:

@@ -113,9 +113,7 @@ def _first_channels(table: pd.DataFrame) -> pd.DataFrame:
     """Of each recording, the rows of the first channel that could be examined."""
     if not {"series", "recording"} <= {*table}:
         return table
-    recordings = (
-        table["recording"].astype(object).fillna("").to_numpy()
-    )  # pandas reads an empty one as NaN
+    recordings = table["recording"].astype(object).fillna("").to_numpy()  # it may be NaN if empty
     examined = table["series"].where(table["verdict"] != "failed")
     firsts = examined.groupby(recordings).transform("first")
     return table[(recordings == "") | firsts.isna() | (table["series"] == firsts)]
@@ -127,12 +125,8 @@ def _separate_verdicts(table: pd.DataFrame) -> Iterator[str]:
         yield from table["verdict"]
         return
     seen, ends = set(), dict[tuple, int]()
-    for row in (
-        table.astype({"fingerprint": object})
-        .fillna({"fingerprint": ""})
-        .sort_values("start", kind="stable")
-        .to_dict("records")
-    ):
+    table = table.astype({"fingerprint": object}).fillna({"fingerprint": ""})
+    for row in table.sort_values("start", kind="stable").to_dict("records"):
         values = row["fingerprint"] or row.get("seed")  # format 1 has only a seed, which will do
         is_a_copy = row["verdict"] != "failed" and values is not None and values in seen
         seen.add(values)

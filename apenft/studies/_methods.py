@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from .. import __version__
-from ..examination._result import counted
+from .._core.printing import counted, listed
 from ..examination._settings import Settings
 from ..examination._test import LEVEL
-from ..examination._wording import PROCEDURE, listed
+from ..examination._wording import PROCEDURE
 from ..nulls import NULLS
 from ._adjustment import TESTED
 from ._group import group_test

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 from .. import __version__
+from .._core.printing import listed
 from ._results import ELSEWHERE, FORMAT, Key, ResultsFile, Row, check_of, key_of
 
 
@@ -85,11 +86,9 @@ def is_verified(row: Row) -> bool:
 
 def named(rows: list[Row]) -> str:
     shown = []
-    for row in rows[:10]:
+    for row in rows:
         if row["start"]:
             shown.append(f"{row['series']!r} from {row['start']}")
         else:
             shown.append(repr(row["series"]))
-    if len(rows) > 10:
-        return f"{', '.join(shown)} and {len(rows) - 10:,} more"
-    return ", ".join(shown)
+    return listed(shown, 10)

@@ -17,8 +17,9 @@ from .._core import checks, parallel
 from .._core.checks import Floats, Seed
 from .._core.printing import progress_bar
 from ..entropy import apen, sampen
-from ..examination._examine import Recorded, examine
+from ..examination import examine
 from ..examination._settings import Settings, checked
+from ..reading import Recording
 from ._adjustment import TESTED, adjust, distinct, held_back
 from ._results import (
     SEPARATOR,
@@ -63,7 +64,7 @@ def row_of(settings: dict[str, Any], root: int, further: Measure | None, unit: U
         return row | {"verdict": "failed", "summary": unit.values}
     row["n"] = len(unit.values)
     settings = settings | {"rate": unit.rate}
-    recorded = Recorded(pd.Series(unit.values, unit.stamps), unit.rate, unit.findings)
+    recorded = Recording(pd.DataFrame(unit.values, unit.stamps), unit.rate, list(unit.findings))
     try:
         result = examine(recorded, **settings, rng=seed)
         report, entropies = result.to_dict(), _entropies(unit.values)

@@ -31,13 +31,13 @@ def mark_verdicts(app: Sphinx, tree: nodes.document, name: str) -> None:
 
 
 def link_error_rates(app: Sphinx, tree: nodes.document, name: str) -> None:
-    """A result names the page of error rates by its file, since the package knows no address."""
+    """A result names that page by its title, since the package knows no address."""
     address = app.builder.get_relative_uri(name, "book/error-rates")
+    title = "&quot;The error rates&quot;"
     for output in list(tree.findall(nodes.raw)):
-        if "Error rates: book/error-rates.md" in output.astext():
-            link = f'<a href="{address}">Error rates</a>.'
-            text = output.astext().replace("Error rates: book/error-rates.md", link)
-            output[:] = [nodes.Text(text)]
+        if title in output.astext():
+            link = f'<a href="{address}">{title}</a>'
+            output[:] = [nodes.Text(output.astext().replace(title, link))]
 
 
 def keep_ranges_whole(app: Sphinx, tree: nodes.document, name: str) -> None:

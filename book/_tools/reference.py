@@ -29,7 +29,8 @@ def findings() -> str:
 
 def choices() -> str:
     rows = [
-        [f'`statistic="{name}"`', make.__doc__] for name, make in STATISTICS.items()
+        [f'`statistic="{name}"`', make.args[-1].__doc__]
+        for name, make in STATISTICS.items()
     ]
     for name, null in NULLS.items():
         rows.append([f'`method="{name}"`', f"The null is {null.description}."])

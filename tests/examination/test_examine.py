@@ -230,7 +230,7 @@ def test_the_summary_names_the_null_that_fits_and_calls_no_other_false():
 def test_what_is_still_open_takes_two_lines_and_names_the_error_rates(x):
     lines = repr(examine(x, n_resamples=19, rng=0)).partition("Still open")[2]
     lines = lines.partition("\nWarning")[0].splitlines()
-    assert len(lines) == 2 and "book/error-rates.md" in lines[1]
+    assert len(lines) == 2 and "The error rates" in " ".join(lines)
 
 
 @pytest.mark.parametrize("noise", [0.2, 0.5])

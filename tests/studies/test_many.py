@@ -50,7 +50,7 @@ def calls(monkeypatch):
     """The length of each series that is examined."""
     seen = []
     monkeypatch.setattr(
-        _study, "examine", lambda x, **how: seen.append(len(x)) or examine(x, **how)
+        _study, "examine", lambda x, **how: seen.append(len(x.data)) or examine(x, **how)
     )
     return seen
 
