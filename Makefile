@@ -7,6 +7,8 @@ TOOLS := PYTHONPATH=book $(BIN)/python -m _tools
 AXE := .venv/node_modules/axe-core/axe.min.js
 # Two workers of one thread each. A file stays on one, since a chapter's cells share a kernel.
 PYTEST := OPENBLAS_NUM_THREADS=1 NUMBA_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
+ELSEWHERE := LD_PRELOAD="$(CURDIR)/.venv/other_rounding.so" NUMBA_CPU_NAME=generic OMP_NUM_THREADS=1 \
+	NPY_DISABLE_CPU_FEATURES="X86_V3 X86_V4 AVX512_ICL AVX512_SPR"
 
 .PHONY: book preview test test-site quick oldest lint lab refresh portability bench study levels ablations
 
@@ -48,9 +50,10 @@ lab: $(LAB)  ## Open the chapters in JupyterLab
 refresh: $(READY)  ## Store new outputs: make refresh, or make refresh ONLY="noise ising"
 	$(TOOLS) refresh $(ONLY)
 
-portability: $(READY)  ## Run the chapters as an older processor would, on one thread
-	NUMBA_CPU_NAME=generic OMP_NUM_THREADS=1 \
-	NPY_DISABLE_CPU_FEATURES="X86_V3 X86_V4 AVX512_ICL AVX512_SPR" $(PYTEST) --nbval book
+portability: $(READY)  ## Run the chapters as on an older processor, with another C library
+	$(CC) -shared -fPIC -fno-builtin -o .venv/other_rounding.so tests/book/other_rounding.c -lm
+	$(ELSEWHERE) $(BIN)/python -c 'import numpy; assert numpy.cos(1) != 0.5403023058681398'
+	$(ELSEWHERE) $(PYTEST) --nbval book
 
 bench: $(READY)  ## Time the package beside its peers, and write the results in benchmarks/
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.reading

@@ -169,8 +169,9 @@ def _product_of_innovations(x: list[float], e: list[float]) -> float:
 
 
 def _exponential(x: list[float], e: list[float]) -> float:
+    # The rule magnifies any error, and the last bit of exp differs between systems. So we round.
     nearness = math.exp(-(x[-1] ** 2))
-    return (0.5 + 0.9 * nearness) * x[-1] - (0.8 - 1.8 * nearness) * x[-2] + e[-1]
+    return round((0.5 + 0.9 * nearness) * x[-1] - (0.8 - 1.8 * nearness) * x[-2] + e[-1], 6)
 
 
 def _garch(x: list[float], e: list[float]) -> float:
