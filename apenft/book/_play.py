@@ -75,9 +75,9 @@ def _windows() -> tuple[list[Slider], dict]:
             ]
             for m in lengths
         ]
-    # Start where the lesson shows: some of the window's matches stay, and some leave.
+    # Start where the lesson shows: at the steepest window with matches that stay and that leave.
     before, after = (counts[: len(x) - 5] for counts in match_counts(x))
-    telling = 1 + int(np.argmax((after - 1) * (before - after)))
+    telling = 1 + int(np.argmax(abs(np.diff(x[:-4])) * (after > 1) * (before > after + 1)))
     sliders: list[Slider] = [
         ("m", "Window length m", 1, 5, 1, 2),
         ("r", "Tolerance r", 0.05, 1, 0.05, 0.2),
@@ -98,8 +98,8 @@ def _logistic() -> tuple[list[Slider], dict]:
         is_meaningless = math.isnan(s) or max(own, null) < 0.0005
         states.append(
             {
-                "series": _rounded(results[0].series[:80], 2),
-                "surrogate": _rounded(results[0].surrogate[:80], 2),
+                "series": _rounded(results[0].series[:96], 3),
+                "surrogate": _rounded(results[0].surrogate[:96], 3),
                 "apen": _rounded(own, 3),
                 "mean": _rounded(null, 3),
                 "s": None if is_meaningless else _cut(s),

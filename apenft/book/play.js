@@ -31,7 +31,16 @@
 
   function windows({ series, states }, notch, width) {
     const [m, start, state] = [notch.m + 1, notch.i, states[notch.m][notch.r]];
-    const { line, dot, axes } = plot([0, 8, width, 270], [1, series.length, "sample"], [0, 260, "laser intensity"]);
+    const { line, dot, axes } = plot([0, 46, width, 290], [1, series.length, "sample"], [0, 260, "laser intensity"]);
+    const key = [
+      ['<path class="chosen" d="M0 0h10"/>', "the window"],
+      ['<path class="match" d="M0 0h10"/>', "a match"],
+      ['<circle class="stays" cx="5" r="4"/>', "next value stays close"],
+      ['<circle class="leaves" cx="5" r="4"/>', "next value leaves"],
+    ].map(
+      ([sign, name], k) =>
+        `<g transform="translate(${k < 2 ? 14 : 128} ${12 + 18 * (k % 2)})">${sign}<text x="20" y="4">${name}</text></g>`,
+    );
     const close = (j, k) => Math.abs(series[j + k] - series[start + k]) <= state.tolerance;
     const size = Math.min(4, (width - 52) / 140); // a dot must not reach its neighbour's centre
     let [matches, chosen, dots] = ["", "", ""]; // in layers, so that no line hides a dot
@@ -46,8 +55,8 @@
     }
     const [short, long] = state.counts.map((counts) => counts[start]);
     return [
-      270,
-      axes + line(series, "faint") + matches + chosen + dots,
+      290,
+      `${axes}${line(series, "faint")}<g class="marks">${matches + chosen + dots}</g>${key.join("")}`,
       `Windows that match the blue one, itself included: ${short}. Still matching one step later ` +
         `(green dots): ${long}. Over all windows of these ${series.length} samples, ApEn = ${state.apen.toFixed(3)}.`,
     ];
@@ -55,17 +64,19 @@
 
   function logistic({ states, reruns }, notch, width) {
     const { series, surrogate, apen, mean, s } = states[notch.mu];
-    const values = states.flatMap((state) => state.surrogate);
-    const range = [Math.floor(2 * Math.min(...values)) / 2, Math.ceil(2 * Math.max(...values)) / 2];
-    const upper = plot([0, 8, width, 124], [1, series.length], [...range, "series"]);
-    const lower = plot([0, 134, width, 264], [1, series.length, "sample"], [...range, "surrogate"]);
+    // Dots, on a scale that fits this μ, show whether the values keep to levels or fill bands.
+    const panel = (values, name, kind, top, xName) => {
+      const range = [Math.floor(20 * Math.min(...values)) / 20, Math.ceil(20 * Math.max(...values)) / 20];
+      const { line, dot, axes } = plot([8, top, width, top + 190], [1, values.length, xName], [...range, name]);
+      return axes + line(values, "thread") + values.map((y, i) => dot(i + 1, y, kind, 1.8)).join("");
+    };
     const verdict =
       s === null
         ? "Both are short cycles with the same ApEn, so S means nothing, and the paper's rule does not reject linear noise."
         : `In the median of ${reruns} reruns ${byThePapersRule(s)}`;
     return [
-      264,
-      upper.axes + upper.line(series, "data") + lower.axes + lower.line(surrogate, "surrogate"),
+      400,
+      panel(series, "series", "point", 8) + panel(surrogate, "surrogate", "surrogate", 208, "sample"),
       `ApEn is ${apen.toFixed(3)} for the series and ${mean.toFixed(3)} for its surrogates. ${verdict}`,
     ];
   }
@@ -137,6 +148,8 @@
   function lineup(figure, { rounds }) {
     const [picture, sentence] = [figure.querySelector(".picture"), figure.querySelector("p")];
     const next = Object.assign(document.createElement("button"), { className: "next", textContent: "Next line-up" });
+    const question = document.createElement("b");
+    figure.prepend(question);
     figure.append(next);
     let round = -1;
     const deal = () => {
@@ -149,12 +162,15 @@
       picture.innerHTML = order
         .map((k, place) => `<button><svg aria-hidden="true" viewBox="0 0 300 70"><polyline class="data" points="${trace(rows[k])}"/></svg><span>${"ABCDEF"[place]}</span></button>`)
         .join("");
-      sentence.textContent = `Line-up ${round + 1} of ${rounds.length}. Which is the real series?`;
+      question.textContent = `Line-up ${round + 1} of ${rounds.length}. Which is the real series?`;
+      sentence.textContent = "";
       const buttons = [...picture.children];
       const reveal = (picked) => {
         buttons.forEach((button, place) => {
           const k = order[place];
           button.lastChild.textContent += `: ${k ? "a surrogate" : "the real one"}, ApEn ${apen[k].toFixed(3)}`;
+          if (place === picked) button.lastChild.textContent += " (your pick)";
+          button.classList.toggle("picked", place === picked);
           button.classList.toggle("real", k === 0);
           button.onclick = null;
         });

@@ -7,8 +7,8 @@
   // Only the browser knows where the site is, and so the address that pip needs.
   function giveTheWheelItsAddress() {
     const link = document.getElementById("wheel");
-    for (const word of link ? all(".commands span") : []) {
-      if (word.textContent.endsWith('.whl"')) word.textContent = `"${link.href}"`;
+    for (const block of link ? all(".commands pre") : []) {
+      block.textContent = block.textContent.replace(/"\S+\.whl"/, `"${link.href}"`);
     }
   }
 
@@ -28,6 +28,32 @@
     for (const link of all("a.btn-download-source-button")) {
       link.download = link.pathname.split("/").pop();
       link.removeAttribute("target");
+    }
+  }
+
+  // A mystery of the capstone shows how it was made only once the reader has given an answer.
+  function askForAnswers() {
+    const score = { right: 0, given: 0 };
+    for (const fold of all("details.mystery")) {
+      const { number, truth } = fold.dataset;
+      const form = Object.assign(document.createElement("form"), { className: "mystery" });
+      form.innerHTML = `<fieldset><legend>Are the dynamics of mystery ${number} linear or nonlinear?</legend>
+        <label><input type="radio" name="answer" value="linear" required> linear</label>
+        <label><input type="radio" name="answer" value="nonlinear"> nonlinear</label>
+        <label>Your reason <input name="reason" autocomplete="off"></label>
+        <button>Commit, and see how it was made</button></fieldset><p role="status" tabindex="-1"></p>`;
+      const [fields, outcome] = form.children;
+      form.onsubmit = (event) => {
+        event.preventDefault();
+        const isRight = form.elements.answer.value === truth;
+        score.right += isRight;
+        score.given += 1;
+        outcome.textContent = `${isRight ? "Yes" : "No"}. ${fold.querySelector("p").textContent} `;
+        outcome.append(`So far you have ${score.right} right, of ${score.given}.`);
+        fields.disabled = true;
+        outcome.focus();
+      };
+      fold.replaceWith(form);
     }
   }
 
@@ -82,7 +108,7 @@
   for (const event of ["wheel", "touchmove", "keydown", "mousedown"]) {
     window.addEventListener(event, () => (hasMoved = true), { passive: true });
   }
-  for (const step of [giveTheWheelItsAddress, mendLabels, letDownloadsSave]) {
+  for (const step of [giveTheWheelItsAddress, mendLabels, letDownloadsSave, askForAnswers]) {
     document.addEventListener("DOMContentLoaded", step);
   }
   document.addEventListener("click", closeTheDrawer);

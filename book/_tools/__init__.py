@@ -2,6 +2,7 @@
 
 import json
 import os
+from functools import partial
 from pathlib import Path
 
 from sphinx.application import Sphinx
@@ -9,7 +10,17 @@ from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 from sphinx.util.logging import getLogger
 
-from . import chapters, doctrees, downloads, generated, installing, markup, pdf, search
+from . import (
+    chapters,
+    doctrees,
+    downloads,
+    generated,
+    installing,
+    kit,
+    markup,
+    pdf,
+    search,
+)
 
 # These pages quote the verdicts of the others, so they are read last, and always.
 SUMMARIES = ["book/scorecard", "book/errata", "book/index"]
@@ -82,12 +93,10 @@ def adjust_buttons(
 def finish_site(app: Sphinx, error: Exception | None) -> None:
     if error is None and app.builder.name == "html":
         site = Path(app.outdir)
-        downloads.write(
-            site / "_sources", lambda text: generated.fill_in(text, site.parent)
-        )
-        if not installing.repository():
-            installing.build_wheel(site / "_static")
-        downloads.write_for_students(site)
+        fill_in = partial(generated.fill_in, build=site.parent)
+        downloads.write(site / "_sources", fill_in)
+        installing.build_wheel(site / "_static")
+        kit.write(site, fill_in)
         search.write_index(site)
         if pdf.browser():
             pdf.write(site)

@@ -43,9 +43,8 @@ def exercises() -> str:
         for (number, kind), (level, topic) in zip(
             exercises_of(path), listed, strict=True
         ):
-            rows.append(
-                [f"{number}. [{topic}](#exercise-{path.stem}-{number})", kind, level]
-            )
+            place = f"{path.name}#exercise-{path.stem}-{number}"
+            rows.append([f"{number}. [{topic}]({place})", kind, level])
         if rows:
             parts.append(markdown_table([title_of(path), "Kind", "Difficulty"], rows))
     return "\n\n".join(parts)

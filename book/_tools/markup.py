@@ -5,6 +5,9 @@ JupyterLab shows MyST's roles and directives raw, so the chapters use none. They
     $$ ... \\tag{2} $$ and "equation (2)"    a numbered equation, and a link to it from its page
     [text](references.md#key)                a citation
     [Figure 1](noise.ipynb)                  a link to that figure or table of the paper
+    <span id="about-x"></span>...            a paragraph that links can lead to
+    [text](noise.ipynb#about-x)              such a link; also #fig-noise, #exercise-noise-2
+    <span class="on-screen">...</span>       words that the PDF leaves out
     > **Exercise 1.** ...                    a box; also Proposition, Takeaway and Note
     a Markdown cell tagged "caption"         the caption of the figure above it
     an empty code cell tagged "work"         room for the student, which the site leaves out
@@ -75,6 +78,8 @@ def to_myst(text: str, page: str, equations: Collection[str]) -> str:
     text = re.sub(_MENTION, partial(_equation_link, label, equations), text)
     for target, name in PAPER_LABELS.items():
         text = re.sub(rf"\[{name}\]\([\w-]+\.ipynb\)", f"[{name}](#{target})", text)
+    text = re.sub(r'<span id="(about-[\w-]+)"></span>', r"(\1)=\n", text)
+    text = re.sub(r"\]\([\w-]+\.ipynb(?=#(about|exercise|fig|tab)-)", "](", text)
     text = re.sub(r"\[[^\]]+\]\(references\.md#(\w+)\)", _citation, text)
     text = re.sub(
         rf"(?m)^> \*\*(({'|'.join(BOXES)})[^*]*?)\.\*\* ?(.*(?:\n>.*)*)",

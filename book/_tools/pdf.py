@@ -1,4 +1,4 @@
-"""The whole book as one PDF, which Chromium prints from the pages of the site.
+"""The course as one PDF, which Chromium prints from the pages of the site.
 
 Jupyter Book's own builders do not serve. One needs TeX and cannot draw the figures with sliders,
 and the other has no page numbers in its contents.
@@ -8,17 +8,23 @@ import os
 import shutil
 from html import escape
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote, urljoin, urlsplit
 
 import yaml
 from bs4 import BeautifulSoup, Tag
+from markdown_it import MarkdownIt
 from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 
-from . import chapters
+from . import chapters, installing
 
 NAME = "apenft.pdf"
-_LEFT_OUT = ".headerlink, .viewcode-link, .toctree-wrapper, details.hide, summary"
+_FOR_LOOKING_UP = (
+    "book/manual",
+    "book/api",
+    "book/error-rates",
+)  # which stay on the site
+_LEFT_OUT = ".headerlink, .on-screen, .toctree-wrapper, details.hide, summary"
 _HEAD = """<!doctype html><html lang="en" data-theme="light"><meta charset="utf-8">
 <title>{title}</title>
 <link rel="stylesheet" href="../_static/pygments.css">
@@ -26,7 +32,9 @@ _HEAD = """<!doctype html><html lang="en" data-theme="light"><meta charset="utf-
 <link rel="stylesheet" href="../_static/pdf.css">
 <script>MathJax = {{ options: {{ processHtmlClass: "math" }} }}</script>
 <script defer src="../_static/mathjax/tex-chtml.js"></script>
-<body class="bd-article"><header><h1>{title}</h1><p>by {author}</p></header>"""
+<body class="bd-article"><header><h1>{title}</h1><p>by {author}</p>
+<p>The manual, the API reference and the tables of error rates are on the book’s site.</p>
+</header>"""
 _FOOTER = (
     '<p class="pageNumber" style="width: 100%; font-size: 9pt; text-align: center"></p>'
 )
@@ -52,6 +60,7 @@ def write(site: Path) -> None:
         page.evaluate(
             "MathJax.startup.promise.then(() => document.fonts.ready).then(() => 0)"
         )
+        page.evaluate((site / "_static/pdf.js").read_text("utf-8"))
         layout = {
             "prefer_css_page_size": True,
             "print_background": True,
@@ -85,17 +94,16 @@ def _whole_book(site: Path) -> str:
         for part in chapters.contents()["parts"]
     }
     contents, articles, solutions = [], [], []
-    for name in chapters.pages():
+    for name in _pages():
         article = _article(site, name)
         title = escape(article.h1.text)
         if name in parts:
             contents.append(f"<h3>{parts[name]}</h3>")
         contents.append(f'<a href="#{article["id"]}">{title}</a>')
-        for number, fold in enumerate(article.select("div.solution"), 1):
-            if number == 1:
-                solutions.append(f"<h2>{title}</h2>")
+        if answers := _take_answers(article):
+            place = _anchor("solutions", Path(name).name)
             solutions.append(
-                f"<h3>Exercise {number}</h3>{fold.extract().decode_contents()}"
+                f'<section id="{place}"><h2>{title}</h2>{answers}</section>'
             )
         articles.append(str(article))
     contents.append('<h3>At the end</h3><a href="#solutions">Solutions</a>')
@@ -106,12 +114,27 @@ def _whole_book(site: Path) -> str:
     )
 
 
+def _pages() -> list[str]:
+    return [name for name in chapters.pages() if name not in _FOR_LOOKING_UP]
+
+
+def _take_answers(article: Tag) -> str:
+    answers = ""
+    for kind, heading in ("solution", "Exercise"), ("mystery", "Mystery"):
+        for number, fold in enumerate(article.select(f"div.{kind}"), 1):
+            answers += f"<h3>{heading} {number}</h3>{fold.extract().decode_contents()}"
+    return answers
+
+
 def _article(site: Path, name: str) -> Tag:
     """A page's text, with its anchors renamed so that those of all pages can share a document."""
     page = BeautifulSoup((site / f"{name}.html").read_text("utf-8"), "html.parser")
     article, stem = page.select_one("article.bd-article"), Path(name).name
     for part in article.select(_LEFT_OUT):
         part.extract()
+    for block in article.select(".commands"):
+        text = MarkdownIt().render(installing.away_from_the_site())
+        block.replace_with(BeautifulSoup(text, "html.parser"))
     for fold in article.select("details"):  # paper has no folds
         fold.name = "div"
     for part in article.select("[id]"):
@@ -122,9 +145,11 @@ def _article(site: Path, name: str) -> Tag:
         target = Path(url.path).stem or stem
         if url.scheme:
             continue
-        if f"book/{target}" in chapters.pages():
+        if f"book/{target}" in _pages():
             link["href"] = "#" + _anchor(target, unquote(url.fragment))
-        else:  # a download, which is on the site alone
+        elif installing.site():
+            link["href"] = urljoin(f"{installing.site()}/book/", link["href"])
+        else:
             link.unwrap()
     return article
 

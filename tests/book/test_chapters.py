@@ -180,14 +180,20 @@ def test_no_cell_needs_a_solution_which_students_lack(path):
 
 def test_a_mystery_is_revealed_only_for_an_answer_with_a_reason():
     notebook = nbformat.read(chapters.ROOT / "book/capstone.ipynb", 4)
-    answers = {k: ("linear", "a reason") for k in range(3, 14)} | {2: ("linear", " ")}
+    answers = {k: ("linear", "a reason") for k in range(6, 14)}
+    answers |= {1: "linear", 2: ("linear", " "), 3: ("linear",), 4: ("chaos", "a reason")}
+    answers[5] = " Linear", "a reason"
+    notebook.cells = [
+        cell for cell in notebook.cells if "Draw and test the twelve" not in cell.source
+    ]
     for cell in notebook.cells:
-        cell.source = cell.source.replace("SEED = 0", "SEED = 7")
+        cell.source = cell.source.replace('NAME = ""', 'NAME = "Zoë"')
         if cell.source.startswith("answers = "):
             cell.source = f"answers = {answers}"
     NotebookClient(notebook).execute()
     *refusals, revealed = next(c for c in notebook.cells if "You said" in c.source).outputs
     rows = re.findall(r"(?m)^\| (\d+) \| linear \| (\w+) \|", revealed.data["text/markdown"])
-    assert [int(number) for number, _ in rows] == list(range(3, 13))
+    assert sorted(int(number) for number, _ in rows) == list(range(5, 13))
     assert {truth for _, truth in rows} == {"linear", "nonlinear"}
-    assert re.findall(r"(\d+) is not", "".join(said.text for said in refusals)) == ["13", "2"]
+    refused = re.findall(r"(\d+) is not", "".join(said.text for said in refusals))
+    assert refused == ["13", "1", "2", "3", "4"]
