@@ -40,7 +40,7 @@ def write(site: Path, fill_in: downloads.Rewrite) -> None:
             notebook, _ = remover.preprocess(nbformat.read(path, as_version=4), {})
             prose = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
             cited = re.findall(
-                r"references\.md#(\w+)", " ".join(c.source for c in prose)
+                r"references\.md#(\w+)\)", " ".join(c.source for c in prose)
             )
             for cell in prose:
                 text = cell.source.replace(installing.MARK, installing.in_the_kit())
@@ -74,8 +74,8 @@ def _readme() -> str:
 
 
 def _link(own_page: str, words: str, page: str, anchor: str) -> str:
-    if page == "references":
-        return f"[{words}](#References)"
+    if page == "references":  # with the key of a work, or the section that the README has
+        return f"[{words}]({'#References' if anchor.isalnum() else 'README.md'})"
     if page and page not in _names():
         return downloads.link_to_the_site(words, page, anchor)
     place = f"#{_jupyter_s_anchor(page or own_page, anchor)}" if anchor else ""
