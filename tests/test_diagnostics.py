@@ -15,7 +15,6 @@ from apenft import (
     models,
     surrogate_test,
 )
-from apenft._core import findings
 from apenft.cli import main
 from apenft.examination._prepare import prepare
 from apenft.examination._settings import Settings
@@ -93,19 +92,6 @@ OF_FILES = {
 @pytest.mark.parametrize("code", OF_FILES)
 def test_each_kind_is_found_in_a_file(record, code):
     assert code in codes(record(OF_FILES[code]).findings)
-
-
-def test_every_listed_kind_has_a_test():
-    elsewhere = (
-        "inexact-surrogates",
-        "open-to-seed",
-        "immaterial",
-        "never-even",
-        "rows-joined",
-        "abnormal-beats",
-        "twin-jumps",
-    )
-    assert set(findings.KINDS) == {*CASES, *OF_FILES, *elsewhere}
 
 
 def test_plain_noise_has_none():

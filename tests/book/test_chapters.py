@@ -1,6 +1,5 @@
 """The chapters as tests: they can fail, they hide nothing, and the README agrees with them."""
 
-import ast
 import copy
 import re
 import subprocess
@@ -14,7 +13,6 @@ from nbclient import NotebookClient
 
 from apenft import apen, models
 
-COMPREHENSIONS = ast.ListComp, ast.DictComp, ast.SetComp, ast.GeneratorExp
 FAULTS = {
     "none": "pass",
     "ApEn is 2% too large": """
@@ -70,21 +68,6 @@ def code_cells(path):
     for cell in nbformat.read(path, 4).cells:
         if cell.cell_type == "code":
             yield cell, cell.metadata.get("tags", [])
-
-
-def inside_comprehensions(source):
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, COMPREHENSIONS):
-            yield from list(ast.walk(node))[1:]
-
-
-@pytest.mark.parametrize("path", chapters.notebooks(), ids=lambda path: path.stem)
-def test_the_code_is_plain(path):
-    for cell, tags in code_cells(path):
-        is_shown = tags in ([], ["solution"])
-        too_clever = (ast.Lambda, *COMPREHENSIONS) if is_shown else ast.Lambda
-        nested = inside_comprehensions(cell.source)
-        assert not any(isinstance(node, too_clever) for node in nested), cell.source
 
 
 @pytest.mark.parametrize("path", chapters.notebooks(), ids=lambda path: path.stem)

@@ -21,6 +21,8 @@ def convert(text):
             "> **Proposition 2.** A",
             ":::{admonition} Proposition 2\n:class: note\n:name: proposition-page-2\n\nA\n:::",
         ),
+        ('<span id="about-x"></span>A', "(about-x)=\nA"),
+        ("[it](noise.ipynb#about-x)", "[it](#about-x)"),
         ("[It](references.md#laviolette)", "{cite:author}`laviolette`"),
         ("> **Note.** A\n> b\n\nc", ":::{admonition} Note\n:class: note\n\nA\nb\n:::\n\nc"),
     ],

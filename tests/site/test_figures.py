@@ -33,10 +33,16 @@ def test_each_slider_has_its_name_is_long_and_works_by_keyboard(page, name):
         slider.fill(start)
 
 
+def test_the_window_figure_opens_with_a_plain_window_and_a_key(page, visit):
+    visit("/book/apen.html")
+    assert page.locator(".marks .chosen").bounding_box()["height"] > 50
+    expect(page.locator(".interactive svg")).to_contain_text("next value stays close")
+
+
 def test_a_match_of_one_value_can_be_seen(page, visit):
     visit("/book/apen.html")
     page.locator("input[name=m]").press("Home")
-    assert page.locator(".interactive .match").first.bounding_box()["width"] >= 8
+    assert page.locator(".marks .match").first.bounding_box()["width"] >= 8
 
 
 def test_after_back_the_thumbs_and_the_picture_agree(page, visit):
@@ -54,8 +60,8 @@ def test_the_window_figure_shows_every_match_that_it_counts(page, visit):
     page.locator(".interactive input[name=r]").press("End")
     x, start = datasets.santa_fe_a()[400:520], int(page.locator("input[name=i]").input_value()) - 1
     short, long = match_counts(x, 2, 1)
-    assert page.locator(".interactive polyline.match").count() + 1 == short[start]
-    on_top = page.locator(".interactive .stays").evaluate_all("""(dots) => dots.filter((dot) => {
+    assert page.locator(".marks .match").count() + 1 == short[start]
+    on_top = page.locator(".marks .stays").evaluate_all("""(dots) => dots.filter((dot) => {
         dot.scrollIntoView({ block: "center", behavior: "instant" });
         const { x, y, width } = dot.getBoundingClientRect();
         return document.elementFromPoint(x + width / 2, y + width / 2) === dot;
@@ -97,7 +103,9 @@ def test_the_line_up_tells_nothing_until_a_pick(page):
     page.goto("/book/introduction.html")
     figure, choices = page.locator("#play-lineup"), page.locator("#play-lineup .picture button")
     assert choices.all_inner_texts() == list("ABCDEF")
+    assert figure.locator("b").bounding_box()["y"] < choices.first.bounding_box()["y"]
     choices.first.press("Enter")
+    assert [k for k, said in enumerate(choices.all_inner_texts()) if "your pick" in said] == [0]
     laser = apen(datasets.santa_fe_a()[:4096])
     expect(figure.locator(".real")).to_contain_text(f"the real one, ApEn {laser:.3f}")
     was_right = "real" in choices.first.inner_text()
@@ -125,13 +133,36 @@ def test_the_next_line_up_comes_into_view(page, visit):
     expect(page.locator("#play-lineup .picture button").first).to_be_in_viewport(ratio=0.9)
 
 
-def test_the_logistic_surrogate_stays_in_its_frame(page):
+@pytest.mark.parametrize("mu", ["3.57", "3.58", "4"])
+def test_the_logistic_traces_fill_their_panels(page, mu):
     page.goto("/book/logistic.html")
-    page.locator("input[name=mu]").press("End")
-    curve, frame = (
-        page.locator(f".interactive {part}").last.evaluate(
-            "(shape) => [shape.getBBox().y, shape.getBBox().y + shape.getBBox().height]"
+    page.locator("input[name=mu]").fill(mu)
+    traces, frames = (
+        page.locator(f".interactive {part}").evaluate_all(
+            "all => all.map((one) => [one.getBBox().y, one.getBBox().y + one.getBBox().height])"
         )
-        for part in ("polyline.surrogate", ".axis")
+        for part in (".thread", ".axis")
     )
-    assert frame[0] <= curve[0] < curve[1] <= frame[1]
+    assert len(traces) == 2
+    for (top, bottom), (frame_top, frame_bottom) in zip(traces, frames, strict=True):
+        assert frame_top <= top < bottom <= frame_bottom
+        assert bottom - top > 0.8 * (frame_bottom - frame_top)
+
+
+def test_a_mystery_on_the_page_is_revealed_by_an_answer(page, visit):
+    visit("/book/capstone.html")
+    forms = page.locator("form.mystery")
+    expect(forms).to_have_count(12)
+    forms.first.get_by_role("button").click()  # with no answer
+    assert "Mystery 1 is" not in page.locator("article.bd-article").inner_text()
+    right = 0
+    for given, form in enumerate(forms.all(), 1):
+        form.get_by_label("nonlinear", exact=True).check()
+        form.get_by_role("button").click()
+        said = form.get_by_role("status").inner_text()
+        was_right = f"Mystery {given} is nonlinear." in said
+        right += was_right
+        assert said.startswith("Yes" if was_right else "No")
+        assert said.endswith(f"{right} right, of {given}.")
+        expect(form.get_by_label("linear", exact=True)).to_be_disabled()
+    assert 0 < right < 12

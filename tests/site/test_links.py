@@ -49,7 +49,7 @@ OTHER_NAMES = {
     "building-examine": ["build a better test by hand", "we shall build", "the one after it"],
     "classics": ["classic recordings"],
     "conclusion": ["conclusion"],
-    "error-rates": ["the study", "error rates", "the error rates"],
+    "error-rates": ["the study", "error rates"],
     "introduction": ["introduction"],
     "limits": ["limits of apen"],
     "running": ["run and change"],
@@ -59,7 +59,7 @@ OTHER_NAMES = {
 def links_to_a_top(article, folder):
     """The links that open a page at its top, though their words name only something on it."""
     for link in article.select("a[href$='.html']"):
-        page, words = folder / link["href"], link.text.lower()
+        page, words = folder / link["href"], link.text.lower().strip('"')
         if (
             page.parent == folder
             and page.is_file()
@@ -76,9 +76,20 @@ def test_a_link_that_names_a_concept_lands_on_its_passage(site, name):
     assert list(links_to_a_top(parse(site / f"{name}.html").article, site / "book")) == []
 
 
-def test_that_check_sees_a_concept_without_its_anchor(site):
-    link = BeautifulSoup('<a href="embedding.html">Lyapunov exponent</a>', "html.parser")
-    assert list(links_to_a_top(link, site / "book")) == [("lyapunov exponent", "embedding")]
+@pytest.mark.parametrize(
+    ("start", "words", "passage"),
+    [
+        ("apen", "we shall later", "correlation dimension"),
+        ("glossary", "the jump between", "jump from its last value"),
+        ("glossary", "as the cells shrink", "information dimension"),
+        ("scorecard", "smoothing twice", "twice"),
+    ],
+)
+def test_on_a_phone_a_link_brings_its_passage_into_view(page, visit, start, words, passage):
+    visit(f"/book/{start}.html")
+    visit(page.locator("article a", has_text=words).first.evaluate("link => link.href"))
+    expect(page.locator(":target")).to_contain_text(passage, ignore_case=True)
+    assert page.locator(":target").bounding_box()["y"] < 200
 
 
 @pytest.mark.parametrize(
@@ -91,8 +102,9 @@ def test_that_check_sees_a_concept_without_its_anchor(site):
         ("section 2.6", "logistic.html#the-logistic-map"),
         ("Proposition 1", "surrogates.html#proposition-surrogates-1"),
         ("p-value", "surrogates.html#a-p-value-from-ranks"),
-        ("IAAFT", "aaft.html#a-wider-null-hypothesis"),
-        ("effect size", "building-examine.html#reading-a-result"),
+        ("IAAFT", "aaft.html#keeping-the-spectrum-too"),
+        ("effect size", "building-examine.html#about-effect-size"),
+        ("tolerance", "apen.html#about-windows"),
         ("twin-jumps", "manual.html#jumps-between-twins"),
         ("--all-columns", "manual.html#option-all-columns"),
         ("examine_many", "api.html#apenft.examine_many"),
@@ -101,6 +113,25 @@ def test_that_check_sees_a_concept_without_its_anchor(site):
 def test_a_search_finds_the_definition_first(page, query, place):
     page.goto(f"/search.html?q={query}")
     assert page.locator("#search-results li a").first.get_attribute("href") == f"book/{place}"
+
+
+@pytest.mark.parametrize(
+    ("american", "british"),
+    [("Artifact", "artefact"), ("colored noise", "coloured noise"), ("neighbor", "neighbour")],
+)
+def test_an_american_spelling_finds_the_same_passage(page, american, british):
+    found = []
+    for query in american, british:
+        page.goto(f"/search.html?q={query}")
+        found.append(page.locator("#search-results li a").first.get_attribute("href"))
+    assert found[0] == found[1]
+
+
+@pytest.mark.parametrize("query", ["ECG", "arithmancy", "entropy of zebras"])
+def test_a_search_says_when_nothing_is_found(page, query):
+    page.goto(f"/search.html?q={query}")
+    expect(page.locator("#search-results > p")).to_contain_text("Nothing was found")
+    expect(page.locator("#search-results li")).to_have_count(0)
 
 
 @pytest.mark.parametrize("query", ["autocovariance", "examine_many"])
@@ -113,7 +144,7 @@ def test_the_excerpts_of_a_search_are_prose(page, query):
 
 def test_what_is_typed_into_the_search_stays_text(page):
     page.goto("/search.html?q=<img src=zzz>qqqq")
-    expect(page.locator("#search-results > p")).to_contain_text("assages")
+    expect(page.locator("#search-results > p")).to_contain_text("Nothing was found")
     expect(page.locator(".bd-search-container input")).to_have_value("<img src=zzz>qqqq")
 
 

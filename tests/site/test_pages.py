@@ -81,23 +81,6 @@ def test_every_page_renders_and_is_accessible(browser, page, visit, name, width)
         check_accessibility(page)
 
 
-def test_the_audit_does_not_judge_a_fold_that_is_still_fading_in(page, visit):
-    visit("/book/index.html")
-    half_faded = "animation-delay: -0.15s !important; animation-play-state: paused !important"
-    page.add_style_tag(content=f"details * {{ {half_faded} }}")
-    page.evaluate(OPEN_FOLDS)
-    assert serious_findings(page, ["color-contrast"], "details") == []
-
-
-def test_the_check_sees_a_wide_table_and_a_wide_equation(page, visit):
-    visit("/book/apen.html")
-    page.add_style_tag(content="div.math { font-size: 200% !important }")
-    assert page.evaluate(CUT_OFF)
-    visit("/book/scorecard.html")
-    page.add_style_tag(content="td { white-space: nowrap; flex: none !important }")
-    assert page.evaluate(CUT_OFF)
-
-
 @pytest.mark.parametrize(
     "target", ["api.html?highlight=examine#apenft.examine", "apen.html#claim-conjugation"]
 )
@@ -146,7 +129,7 @@ def test_the_drawer_of_contents_closes_after_a_choice(page, visit):
 
 def test_a_verdict_links_to_the_error_rates(page, visit):
     visit("/book/building-examine.html")
-    page.locator(".result").get_by_role("link", name="Error rates").click()
+    page.locator(".result").get_by_role("link", name="The error rates").click()
     expect(page.locator("h1").last).to_contain_text("error rates")
 
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -10,7 +11,7 @@ from pathlib import Path
 import nbformat
 import numpy as np
 import pytest
-from _tools import chapters, downloads
+from _tools import chapters, downloads, installing
 
 from apenft import models
 
@@ -25,32 +26,45 @@ def copied(page, block):
     return page.evaluate("window.copied")
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="the commands are for a Unix shell")
-def test_the_commands_lead_from_a_new_environment_to_a_verdict(browser, page, visit, tmp_path):
-    blocks = set()
-    for name in "index", "your-own-data":
-        visit(f"/book/{name}.html")
-        blocks.add(copied(page, page.locator(".commands")))
-    (commands,) = blocks
-    wheel = page.locator("#wheel").evaluate("link => link.href")
-    assert f'"{wheel}"' in commands  # which the browser fills in
-    if browser.browser_type.name == "firefox":  # the rest does not depend on the browser
-        return
+def follow(commands, folder):
+    """Run a reader's commands in a folder with a recording, and check both verdicts."""
+    if sys.platform == "win32":
+        pytest.skip("the commands are for a Unix shell")
     # No index may be reached, so the dependencies are lent. The package itself is not.
-    (lent := tmp_path / "lent").mkdir()
+    (lent := folder / "lent").mkdir()
     for path in Path(sysconfig.get_path("purelib")).iterdir():
         if "apenft" not in path.name and not path.name.startswith("pip"):
             (lent / path.name).symlink_to(path)
     rows = np.column_stack([np.arange(300) / 10, models.henon(300)])
-    np.savetxt(tmp_path / "yours.csv", rows, delimiter=",", header="time,value", comments="")
+    np.savetxt(folder / "yours.csv", rows, delimiter=",", header="time,value", comments="")
     settings = {"PYTHONPATH": str(lent), "PIP_NO_INDEX": "1", "no_proxy": "127.0.0.1"}
     settings["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     printed = subprocess.check_output(
-        ["sh", "-ec", commands], cwd=tmp_path, env=os.environ | settings, text=True
+        ["sh", "-ec", commands], cwd=folder, env=os.environ | settings, text=True
     )
-    assert (tmp_path / "apenft-env/bin/apenft").exists()
+    assert (folder / "apenft-env/bin/apenft").exists()
     of_laser, of_file = printed.split("yours.csv, value")
     assert "Nonlinear: mean" in of_laser and of_file.split()[:3] == ["0", "300", "nonlinear"]
+
+
+def test_the_commands_lead_from_a_new_environment_to_a_verdict(browser, page, visit, tmp_path):
+    blocks = set()
+    for name in "index", "your-own-data":
+        visit(f"/book/{name}.html")
+        blocks.add(tuple(copied(page, one) for one in page.locator(".commands .highlight").all()))
+    ((for_unix, for_windows),) = blocks
+    wheel = page.locator("#wheel").evaluate("link => link.href")  # which the browser fills in
+    assert f'Scripts\\python -m pip install "{wheel}"' in for_windows
+    assert f'bin/python -m pip install "{wheel}"' in for_unix
+    if browser.browser_type.name == "chromium":  # the rest does not depend on the browser
+        follow(for_unix, tmp_path)
+
+
+def test_away_from_the_site_the_commands_need_only_the_students_zip(site, tmp_path):
+    shutil.copy(site / installing.KIT, tmp_path)
+    cells = nbformat.read(site / "_sources/book/your-own-data.ipynb", 4).cells
+    text = "\n".join(cell.source for cell in cells)
+    follow(re.search(r"(?s)On Linux or macOS:\s+```text\n(.*?)```", text)[1], tmp_path)
 
 
 def test_the_copy_button_leaves_out_prompts_and_output(page, visit):
@@ -109,7 +123,7 @@ def test_a_published_chapter_installs_the_package_before_it_needs_it(tmp_path, m
         notebook = nbformat.read(tmp_path / "book" / path.name, as_version=4)
         nbformat.validate(notebook)
         first = next(cell.source for cell in notebook.cells if cell.cell_type == "code")
-        assert '%pip install --quiet "git+https://example.org/some/where"' in first
+        assert '%pip install "git+https://example.org/some/where"' in first
 
     link = {"text": "Colab", "url": "https://example.org/some/where/blob/main/book/apen.ipynb"}
     downloads.send_colab_to_its_branch([{"buttons": [link]}])
