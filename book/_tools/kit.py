@@ -74,7 +74,9 @@ def _readme() -> str:
 
 
 def _link(own_page: str, words: str, page: str, anchor: str) -> str:
-    if page == "references":  # with the key of a work, or the section that the README has
+    if (
+        page == "references"
+    ):  # with the key of a work, or the section that the README has
         return f"[{words}]({'#References' if anchor.isalnum() else 'README.md'})"
     if page and page not in _names():
         return downloads.link_to_the_site(words, page, anchor)
