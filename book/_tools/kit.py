@@ -85,9 +85,7 @@ def _link(own_page: str, words: str, page: str, anchor: str) -> str:
 
 
 def _jupyter_s_anchor(page: str, anchor: str) -> str:
-    """Jupyter names a heading by its very words, and knows no label of a figure or exercise."""
-    if anchor.startswith("about-"):
-        return anchor
+    """The heading at or above a place. Jupyter finds only headings, by their very words."""
     if anchor.startswith("exercise-"):
         return "Exercises"
     heading = ""
@@ -95,9 +93,10 @@ def _jupyter_s_anchor(page: str, anchor: str) -> str:
         if cell["metadata"].get("label") == anchor:
             return heading
         prose = "".join(cell["source"]) if cell["cell_type"] == "markdown" else ""
-        for words in re.findall(r"(?m)^#+ (.*)", prose):
-            heading = words.replace("`", "").replace(" ", "-")
-            if default_slugify(words) == anchor:
+        for words, passage in re.findall(r'(?m)^#+ (.*)|<span id="(.*?)">', prose):
+            if words:
+                heading = words.replace("`", "").replace(" ", "-")
+            if anchor in (default_slugify(words), passage):
                 return heading
     raise ValueError(f"{page} has no place called {anchor}")
 

@@ -43,7 +43,7 @@ def test_the_students_notebooks_link_to_each_other_and_to_their_references(for_s
             if page != "README.md":
                 text = prose(for_students[page or name]).replace("`", "")
                 headings = [words.replace(" ", "-") for words in re.findall(r"(?m)^#+ (.*)", text)]
-                assert anchor in ["", *headings] or f'id="{anchor}"' in text, (name, page, anchor)
+                assert anchor in ["", *headings], (name, page, anchor)
     assert len(targets) > len(for_students) / 2
     references = prose(for_students[numbered(chapters.ROOT / "book/apen.ipynb")])
     assert "Pincus" in references.partition("## References")[2]
