@@ -280,7 +280,7 @@ def _draw_kinds(figure: Figure, place: Any, result: Examination, tested: Floats)
 
 def _draw_dependence(axes: Axes, x: Floats, y: Floats) -> None:
     """The points, their means in ten groups, and the level line that no dependence would give."""
-    groups = np.array_split(x.argsort(), 10)
+    groups = np.array_split(x.argsort(kind="stable"), 10)  # so that ties fall alike everywhere
     axes.plot(x[:2000], y[:2000], "C0.", markersize=2, alpha=0.3)
     axes.axhline(y.mean(), color="C1")
     axes.plot([x[g].mean() for g in groups], [y[g].mean() for g in groups], "k.-")

@@ -34,6 +34,14 @@ def test_the_kinds_lead_the_verdict_and_are_stored_and_drawn():
     assert [axes.get_title() for axes in plot_result(result).axes[-2:]] == list(result.kinds)
 
 
+def test_tied_values_join_the_figure_s_groups_in_time_order():
+    """NumPy's usual sort orders them differently on each system."""
+    mean = plot_result(quick(np.round(5 * models.henon(500)))).axes[-2]
+    points, _, of_groups = (line.get_xydata() for line in mean.lines)
+    groups = np.array_split(sorted(points, key=lambda point: point[0]), 10)
+    assert of_groups == pytest.approx(np.array([group.mean(axis=0) for group in groups]))
+
+
 def test_a_linear_series_has_no_kind():
     result = quick(linear_noise([0.6], 400, rng=0))
     assert (result.kinds, result.lags, result.forecast_gain) == ((), (), None)
