@@ -94,6 +94,13 @@ def test_each_kind_is_found_in_a_file(record, code):
     assert code in codes(record(OF_FILES[code]).findings)
 
 
+def test_a_sine_without_noise_is_a_steady_cycle_whatever_its_rounding():
+    rng = np.random.default_rng(2)
+    for _ in range(20):
+        x = np.sin(rng.uniform(0.2, 2.8) * np.arange(rng.integers(500, 1500)) + rng.uniform(0, 6))
+        assert [found.code for found in diagnose(x)] == ["spectral-line"]
+
+
 def test_plain_noise_has_none():
     assert diagnose(NOISE) == of_ft(NOISE) == []
 
