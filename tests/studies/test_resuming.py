@@ -122,10 +122,10 @@ def test_a_cut_at_any_byte_of_a_record_loses_only_that_record(path, finished):
     [
         ({"b": SERIES["b"][:120]}, "'b' from 120."),
         ({"b": SERIES["b"][:200]}, "'b' from 120."),
-        ({"b": -SERIES["b"]}, "'b', 'b' from 120."),
-        ({"b": ["spoilt"]}, "'b', 'b' from 120."),
+        ({"b": -SERIES["b"]}, "'b' and 'b' from 120."),
+        ({"b": ["spoilt"]}, "'b' and 'b' from 120."),
         ({"renamed": SERIES["b"][:120]}, "'b' from 120."),
-        ({}, "'b', 'b' from 120."),
+        ({}, "'b' and 'b' from 120."),
     ],
     ids=["shorter by a segment", "shorter", "changed", "spoilt", "renamed and shorter", "left out"],
 )
