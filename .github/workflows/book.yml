@@ -21,7 +21,7 @@ jobs:
           python-version: "3.11"
       - run: make lint test test-site
 
-  # These report on their own, since a chapter's last digits may differ on another system.
+  # These report on their own, so that a fault on another system does not hold up the site.
   elsewhere:
     strategy:
       fail-fast: false
