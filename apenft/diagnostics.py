@@ -223,7 +223,7 @@ def _nuisances(x: Floats) -> list[Finding]:
         )
         found.append(finding("spectral-line", detail))
         rest = cycles.without_cycles(rest, steady)
-    if np.nanstd(rest) < 1e-6 * deviation:  # only rounding is left
+    if np.nanstd(rest) < cycles.ROUNDING * deviation:
         return found
 
     calm, times = outliers.without_spikes(rest)

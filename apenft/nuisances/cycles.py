@@ -26,7 +26,7 @@ _MOST_SHIFT = 0.2  # of the phase, in radians: about a thirtieth of a turn
 _BEYOND_NOISE = 6  # times the variance that noise gives the phase, which chance seldom reaches
 _MOST_FLUTTER = 1 / 3  # of the loudness of a chirp in noise. That of noise alone is 0.52
 _NEGLIGIBLE = 0.02  # of the variance that is left
-_ROUNDING = 1e-6  # of a deviation, or of a radian: the fit itself can leave so much
+ROUNDING = 1e-6  # of a deviation, or of a radian: the fit itself can leave so much
 
 
 class Cycle(NamedTuple):
@@ -43,7 +43,7 @@ def find_cycles(x: Floats, periods: list[float] | None = None) -> list[Cycle]:
     for k in range(len(periods) if periods else _MOST_CYCLES):
         rest = without_cycles(x, cycles)
         frequency = 1 / periods[k] if periods else _Spectrum(rest).tallest_line()
-        if frequency is None or np.nanstd(rest) < _ROUNDING * np.nanstd(x):
+        if frequency is None or np.nanstd(rest) < ROUNDING * np.nanstd(x):
             break
         cycle = Cycle(frequency)
         for _ in range(3):  # more harmonics sharpen the frequency, which brings out more
@@ -214,7 +214,7 @@ def _phase_wanders(cycle: Cycle, x: Floats) -> bool:
     weights = np.add.reduceat(flat_ahead**2, starts) + 1e-300
     shifts = np.add.reduceat(flat_rest * flat_ahead, starts) / weights
     wander = np.average(shifts**2, weights=weights)
-    if wander * np.mean(ahead**2) < _NEGLIGIBLE or wander < _ROUNDING**2:
+    if wander * np.mean(ahead**2) < _NEGLIGIBLE or wander < ROUNDING**2:
         return False
     spectrum = _Spectrum(rest)
     noise = spectrum.background[spectrum.bins(np.array(cycle.frequency))] / len(x)
