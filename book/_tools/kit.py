@@ -74,10 +74,10 @@ def _readme() -> str:
 
 
 def _link(own_page: str, words: str, page: str, anchor: str) -> str:
-    if (
-        page == "references"
-    ):  # with the key of a work, or the section that the README has
-        return f"[{words}]({'#References' if anchor.isalnum() else 'README.md'})"
+    if page == "references" and anchor.isalnum():  # the key of a work
+        return f"[{words}](#References)"
+    if page == "references":  # the README has that page's prose
+        return f"[{words}](README.md)"
     if page and page not in _names():
         return downloads.link_to_the_site(words, page, anchor)
     place = f"#{_jupyter_s_anchor(page or own_page, anchor)}" if anchor else ""

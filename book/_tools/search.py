@@ -12,8 +12,11 @@ from bs4 import BeautifulSoup, Tag
 
 from . import chapters, markup
 
-_NOT_PROSE = ".cell_input, pre, summary, div.math, svg, script, style"
-_NOT_PROSE += ", .solution, .mystery, .interactive, td code:-soup-contains('(')"
+_NOT_PROSE = (
+    ".cell_input, pre, summary, div.math, svg, script, style, "
+    ".solution, .mystery, .interactive, "
+    "td code:-soup-contains('(')"  # calls in a table, which read as a jumble
+)
 _DECORATION = ".headerlink, .viewcode-link, .toctree-wrapper"
 _PASSAGES = "section[id], dt[id], .admonition[id^=proposition]"
 
