@@ -32,9 +32,12 @@ def value(expression, case):
     )
 
 
+def test_no_line_is_missed():
+    assert len(LINES) == PAGE.count("\n| `") > 0
+
+
 @pytest.mark.parametrize(("theirs", "condition", "ours"), LINES)
 def test_a_line(theirs, condition, ours):
-    assert len(LINES) == PAGE.count("\n| `")  # or a line of the page would go untried
     for case in cases(long="from 5,000" in condition):
         assert value(ours, case) == pytest.approx(value(theirs, case), abs=1e-11)
 

@@ -53,7 +53,8 @@ def test_a_student_s_notebook_runs_in_an_empty_folder(for_students, tmp_path):
     where = {"metadata": {"path": str(tmp_path)}}
     notebook = for_students[numbered(chapters.ROOT / "book/algorithm.ipynb")]
     ran = NotebookClient(notebook, resources=where).execute()
-    assert "claim-algorithm" in str([cell.get("outputs") for cell in ran.cells])
+    *_, last = (cell for cell in ran.cells if cell.cell_type == "code")
+    assert "claim-algorithm" in str(last.outputs)
 
 
 def test_the_index_has_every_exercise_once(site):
